@@ -18,9 +18,10 @@ import hfvrp
 from benchmarks.harness import Job, arguments, compile_seconds, measure
 from benchmarks.peers import PEERS, Classic, Fleet, classic
 from benchmarks.suites import ROOT
-from hfvrp.kernel.charging import workspace
-from hfvrp.kernel.pricing import price_each, to_plan
+from hfvrp.kernel.charging.workspace import workspace
+from hfvrp.kernel.pricing import price_each
 from hfvrp.kernel.problem import pack
+from hfvrp.kernel.tours import to_plan
 
 EXAMPLES = ROOT / "tests" / "examples"
 SEEDS = range(1, 11)

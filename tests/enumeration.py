@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 import hfvrp
-from hfvrp.kernel.charging import workspace
+from hfvrp.kernel.charging.workspace import workspace
 from hfvrp.kernel.pricing import price_each
 from hfvrp.kernel.problem import pack
 from tests.cases import random_case

@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 
 import hfvrp
-from hfvrp.kernel.labelling import Duals
+from hfvrp.kernel.bounds.labelling import Duals
 from hfvrp.kernel.problem import pack
 from hfvrp.model.plan import Plan
 from hfvrp.solvers.branch_price import search
-from hfvrp.solvers.branch_price.pricing import Pricer
+from hfvrp.solvers.branch_price.subproblem import Subproblem
 from hfvrp.solvers.task import Task
 from tests.cases import EXAMPLES, FITTED, example
 from tests.enumeration import every_route, faults, optimum, varied_case
@@ -62,7 +62,7 @@ def test_bound_holds_when_cut_short_or_short_of_room(seed):
 def test_pricing_misses_no_route_at_any_prices(seed):
     case, rng = varied_case(seed, customers=6), np.random.default_rng(seed)
     for kind in range(2):
-        pricer, routes = Pricer(case, pack(case), kind, lambda: False), list(every_route(case, kind))
+        subproblem, routes = Subproblem(case, pack(case), kind, lambda: False), list(every_route(case, kind))
         for _ in range(8):
             prizes = rng.uniform(-0.2, 1, 7) * routes[0][1].max(initial=1) * rng.choice([1, 3])
             triples = np.array([rng.choice(np.arange(1, 7), 3, replace=False) for _ in range(2)])
@@ -70,13 +70,15 @@ def test_pricing_misses_no_route_at_any_prices(seed):
                 prizes, rng.choice([0, 90.0]), triples, rng.uniform(0, 40, 2), rng.random((7, 7)) < 0.9
             )
             least = min(reduced_costs(duals, *each).min(initial=0) for each in routes)
-            columns, bound = pricer.price(duals, known=())
+            columns, bound = subproblem.price(duals, known=())
             assert bound <= least + 1e-7
             assert bool(columns) == (least < -1e-5)
-            assert pricer.sweep(duals, (), 10_000, dominance=False).least == pytest.approx(least, abs=1e-6)
+            assert subproblem.sweep(duals, (), 10_000, dominance=False).least == pytest.approx(
+                least, abs=1e-6
+            )
             # Leave only the best route negative, and barely: any overstated completion bound now hides it.
             prizes[0] += least + 0.01
-            assert bool(pricer.price(duals, known=())[0]) or least == 0
+            assert bool(subproblem.price(duals, known=())[0]) or least == 0
 
 
 def reduced_costs(duals, paths, costs, losses):

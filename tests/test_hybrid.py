@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import hfvrp
-from hfvrp.kernel.neighbourhoods import NEIGHBOURHOODS, try_move
-from hfvrp.kernel.pricing import to_plan
+from hfvrp.kernel.sequences.neighbourhoods import NEIGHBOURHOODS, try_move
+from hfvrp.kernel.tours import to_plan
 from hfvrp.solvers.genetic import crossover, insertion, reversal, swap
 from hfvrp.solvers.hybrid.clustering import k_medoids, spatio_temporal_distances
 from hfvrp.solvers.hybrid.evolution import Evolution

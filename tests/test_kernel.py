@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 import hfvrp
-from hfvrp.kernel.charging import workspace
+from hfvrp.kernel.charging.workspace import workspace
 from hfvrp.kernel.compile import fingerprint
-from hfvrp.kernel.pricing import price_each, to_plan
+from hfvrp.kernel.pricing import price_each
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.route import arrival
+from hfvrp.kernel.tours import to_plan
 from hfvrp.model.units import clock
 from tests.cases import ROOT, random_case
 

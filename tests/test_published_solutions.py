@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import hfvrp
-from hfvrp.kernel.pricing import to_plan, to_tours
 from hfvrp.kernel.problem import pack
+from hfvrp.kernel.tours import to_plan, to_tours
 from tests.cases import BENCHMARKS, needs_benchmarks
 
 pytestmark = needs_benchmarks

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import hfvrp
-from hfvrp.kernel.pricing import to_plan
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.recreate.annealing import anneal
+from hfvrp.kernel.tours import to_plan
 from hfvrp.solvers.ruin_recreate.recombination import Partition
 from hfvrp.solvers.ruin_recreate.worker import NO_PLAN, Goal, Worker, decode, encode
 from hfvrp.solvers.task import Task

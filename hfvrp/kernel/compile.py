@@ -35,6 +35,11 @@ def record(**fields: type) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
 
 
+def records(dtype: np.dtype, rows: list[dict[str, float]]) -> np.ndarray:
+    """A structured array, from the fields of each element by name."""
+    return np.array([tuple(row[name] for name in dtype.names or ()) for row in rows], dtype=dtype)
+
+
 @cache
 def fingerprint(source: Path) -> str:
     """A hash of a source file and of every kernel file that it imports, directly or not.

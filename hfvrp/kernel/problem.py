@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfvrp.kernel.compile import Record, record
+from hfvrp.kernel.compile import Record, record, records
 from hfvrp.kernel.speed import speed_tables
 from hfvrp.model.case import Case
 from hfvrp.model.nodes import Node
@@ -83,13 +83,15 @@ def pack(case: Case) -> Problem:
     km = case.distances if rows == sorted(rows) else case.distances[np.ix_(rows, rows)]
     first_charger = 1 + len(case.customers)
     chargers = first_charger + np.argsort(km[:, first_charger:], axis=1, kind="stable")
+    odometer, inverse_odometer = speed_tables(tuple(params.speed_kmh.items()))
     return Problem(
-        _rules(case),
-        _records(NODE, [_node(node, params) for node in nodes]),
-        _records(VEHICLE, [_vehicle(vehicle, params) for vehicle in params.vehicles.values()]),
+        _rules(case, odometer, inverse_odometer),
+        records(NODE, [_node(node, params) for node in nodes]),
+        records(VEHICLE, [_vehicle(vehicle, params) for vehicle in params.vehicles.values()]),
         km,
         np.ascontiguousarray(chargers, dtype=np.int32),
-        *speed_tables(tuple(params.speed_kmh.items())),
+        odometer,
+        inverse_odometer,
     )
 
 
@@ -105,10 +107,6 @@ def nearest_customers(problem: Problem, count: int) -> np.ndarray:
         # Among customers at one spot, each prefers those listed after it, so that none is left out.
         nearest[customer] = 1 + close[np.lexsort(((close - customer) % customers, km[close]))[:count]]
     return nearest
-
-
-def _records(dtype: np.dtype, rows: list[dict[str, float]]) -> np.ndarray:
-    return np.array([tuple(row[name] for name in dtype.names or ()) for row in rows], dtype=dtype)
 
 
 def _shelf_life(node: Node, params: Parameters) -> float:
@@ -148,14 +146,13 @@ def _vehicle(vehicle: Vehicle, params: Parameters) -> dict[str, float]:
     }
 
 
-def _rules(case: Case) -> Record:
+def _rules(case: Case, odometer: np.ndarray, inverse_odometer: np.ndarray) -> Record:
     params, speed = case.params, case.speed
-    odometer, inverse_odometer = speed_tables(tuple(params.speed_kmh.items()))
     prices, windows, cold, charging = params.prices, params.windows, params.cold_chain, params.charging
-    can_be_late = not windows.hard and any(math.isfinite(customer.due) for customer in case.customers)
     time_matters = windows.early_per_hour or cold.spoilage_per_hour or cold.closed_kw or cold.open_kw
-    timeless = not (can_be_late or time_matters)
+    timeless = not (case.allows_lateness or time_matters)
     departure = ("opening", "first_window", "best").index(params.dispatch.departure)
+    carbon_per_kwh = prices.carbon_per_kg * params.emissions.grid_kg_per_kwh
     rules = {
         "customers": len(case.customers),
         "fleet": sum(vehicle.count for vehicle in params.vehicles.values()),
@@ -177,9 +174,8 @@ def _rules(case: Case) -> Record:
         "spoilage_price": prices.goods_per_kg * cold.spoilage_per_hour / HOUR,
         "closed_kwh": cold.closed_kw / HOUR,
         "open_kwh": cold.open_kw / HOUR,
-        "cooling_price": prices.refrigeration_per_kwh
-        + prices.carbon_per_kg * params.emissions.grid_kg_per_kwh,
+        "cooling_price": prices.refrigeration_per_kwh + carbon_per_kwh,
         "minutes_per_kwh": HOUR / charging.power_kw,
         "fee": charging.fee_per_kwh,
     }
-    return _records(RULES, [rules])[0]
+    return records(RULES, [rules])[0]

@@ -82,6 +82,11 @@ class Case:
     def chargers(self) -> list[Node]:
         return [node for node in self.node.values() if node.kind == "charger"]
 
+    @property
+    def allows_lateness(self) -> bool:
+        """Whether a feasible plan can be late anywhere. If not, every plan satisfies everyone."""
+        return not self.params.windows.hard and any(np.isfinite(each.due) for each in self.customers)
+
     @cached_property
     def speed(self) -> SpeedProfile:
         return SpeedProfile(self.params.speed_kmh)

@@ -8,9 +8,9 @@ import math
 import numpy as np
 
 from hfvrp.kernel.compile import index, kernel
-from hfvrp.kernel.neighbourhoods import NEIGHBOURHOODS, Layout, try_move
 from hfvrp.kernel.random import below, uniform
-from hfvrp.kernel.scoring import Scorer
+from hfvrp.kernel.sequences.neighbourhoods import NEIGHBOURHOODS, Layout, try_move
+from hfvrp.kernel.sequences.scoring import Scorer
 from hfvrp.model.case import Case
 from hfvrp.model.settings import AnnealingSettings
 from hfvrp.solvers.sequences import WEIGHT_RANGE, Decoder, Individual

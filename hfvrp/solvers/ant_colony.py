@@ -12,7 +12,7 @@ from hfvrp.kernel.compile import Record, index, kernel
 from hfvrp.kernel.problem import DEPOT
 from hfvrp.kernel.random import uniform
 from hfvrp.kernel.route import come_home, serve, set_out, travel, usual_departure
-from hfvrp.kernel.scoring import Scorer
+from hfvrp.kernel.sequences.scoring import Scorer
 from hfvrp.model.case import Case
 from hfvrp.model.settings import AntColonySettings
 from hfvrp.model.units import TOLERANCE

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfvrp.kernel.charging import workspace
-from hfvrp.kernel.neighbourhoods import descend, empty_layout, lay_out, read_back, shake
-from hfvrp.kernel.pricing import compile_to_plan, lone_costs, to_plan, to_tours
+from hfvrp.kernel.charging.workspace import workspace
+from hfvrp.kernel.pricing import lone_costs
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.random import random_state
-from hfvrp.kernel.scoring import Scorer, totals
-from hfvrp.kernel.split import split, split_table
+from hfvrp.kernel.sequences.neighbourhoods import descend, empty_layout, lay_out, read_back, shake
+from hfvrp.kernel.sequences.scoring import Scorer, totals
+from hfvrp.kernel.sequences.split import split, split_table
+from hfvrp.kernel.tours import compile_to_plan, to_plan, to_tours
 from hfvrp.model.case import Case
 from hfvrp.model.plan import Plan
 from hfvrp.model.units import TOLERANCE
+from hfvrp.solvers.front import non_dominated
 from hfvrp.solvers.task import Outcome, Task
 
 ROUTES_BETWEEN_CHECKS = 20_000  # Priced by a descent before it looks at the clock.
@@ -138,5 +140,4 @@ class Decoder:
         if self.closest is None or new.violation < self.closest.violation:
             self.closest = new
         if not new.violation and not any(kept.dominates_or_equals(new) for kept in self.front):
-            others = [kept for kept in self.front if not new.dominates_or_equals(kept)]
-            self.front = sorted([*others, new], key=lambda individual: individual.cost)
+            self.front = non_dominated([*self.front, new])

@@ -16,11 +16,11 @@ from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.evaluation import Evaluation, evaluate
 from hfvrp.model.plan import Plan
 from hfvrp.model.result import Result
-from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
+from hfvrp.model.units import SHARE_TOLERANCE
 from hfvrp.solvers import ALGORITHMS, DEFAULT_ALGORITHM
-from hfvrp.solvers.task import Outcome, Task
+from hfvrp.solvers.front import non_dominated
+from hfvrp.solvers.task import OPTIMALITY_GAP, Outcome, Task
 
-OPTIMALITY_GAP = 1e-6  # Relative.
 MOST_THREADS = 256
 HISTORY_COLUMNS = ["iteration", "seconds", "total_cost", "satisfaction"]
 
@@ -57,7 +57,8 @@ def solve(
     elapsed = task.elapsed
     tried = given + [evaluate(case, plan) for plan in outcome.plans] or [evaluate(case, Plan(()))]
     floor = task.min_satisfaction - SHARE_TOLERANCE
-    front = non_dominated([plan for plan in tried if plan.feasible and plan.satisfaction >= floor])
+    acceptable = [plan for plan in tried if plan.feasible and plan.satisfaction >= floor]
+    front = non_dominated(acceptable, lambda plan: (plan.total_cost, 1 - plan.satisfaction))
     front = front if task.wants_front else front[:1]
     best = front[0] if front else min(tried, key=lambda plan: (len(plan.violations), -plan.satisfaction))
 
@@ -79,17 +80,6 @@ def solve(
         interrupted=task.stop.is_set(),
         notes=tuple(notes),
     )
-
-
-def non_dominated(plans: list[Evaluation]) -> list[Evaluation]:
-    """From the cheapest on, each plan that satisfies customers better than every cheaper one."""
-    front: list[Evaluation] = []
-    for plan in sorted(plans, key=lambda plan: plan.total_cost):
-        if not front or plan.satisfaction > front[-1].satisfaction + SHARE_TOLERANCE:
-            if front and plan.total_cost - front[-1].total_cost < TOLERANCE / 1000:
-                front.pop()
-            front.append(plan)
-    return front
 
 
 def _interruptibly(search: Callable[[Case, Task], Outcome], case: Case, task: Task) -> Outcome:

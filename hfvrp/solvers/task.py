@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 
 from hfvrp.model.plan import Plan
 
+OPTIMALITY_GAP = 1e-6  # Relative. A plan this close to its lower bound counts as optimal.
+
 
 @dataclass
 class Task:

@@ -79,10 +79,9 @@ def _add_point(archive: Archive, draft: Draft, at: int, weight: float) -> None:
     if tally.points == len(points):  # Full: drop the inner point that adds the least hypervolume.
         least, smallest = len(points) - 1, np.inf
         for inner in range(1, len(points) - 1):
-            area = (points[inner + 1].cost - points[inner].cost) * (
-                points[inner - 1].loss - points[inner].loss
-            )
-            at_floor = points[inner].loss <= tally.allowed_loss + SHARE_TOLERANCE < points[inner - 1].loss
+            cheaper, point, dearer = points[inner - 1], points[inner], points[inner + 1]
+            area = (dearer.cost - point.cost) * (cheaper.loss - point.loss)
+            at_floor = point.loss <= tally.allowed_loss + SHARE_TOLERANCE < cheaper.loss
             if area < smallest and not at_floor:
                 least, smallest = inner, area
         _drop_point(archive, least)
@@ -108,15 +107,14 @@ def pool_routes(archive: Archive, draft: Draft, weight: float, merit: float, all
         for customer in customers_of(draft, slot):
             key ^= scramble(customer)
         entry = archive.pool[key & np.uint64(len(archive.pool) - 1)]
+        room = len(archive.pool_stops) - tally.pooled_stops
         if route.size == 0:
             continue
         if entry.key == key:
             entry.merit = min(entry.merit, merit)
             if route.cost + weight * route.loss >= entry.cost + weight * entry.loss:
                 continue
-        elif (entry.size and entry.merit < merit) or tally.pooled_stops + route.size > len(
-            archive.pool_stops
-        ):
+        elif (entry.size and entry.merit < merit) or route.size > room:
             continue
         else:
             entry.key, entry.kind, entry.merit = key, route.kind, merit

@@ -177,10 +177,8 @@ def undo(draft: Draft) -> None:
     totals = draft.totals
     for slot in draft.touched[: totals.touched]:
         route, old = draft.routes[slot], draft.routes[slot + len(draft.touched)]
-        totals.cost, totals.loss = (
-            totals.cost + (old.cost - route.cost),
-            totals.loss + (old.loss - route.loss),
-        )
+        totals.cost += old.cost - route.cost
+        totals.loss += old.loss - route.loss
         assign(draft, slot, old.kind, old.size)
         _copy_route(draft, slot + len(draft.touched), index(slot))
         for customer in customers_of(draft, slot):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfvrp.kernel.charging import Workspace, workspace
+from hfvrp.kernel.charging.workspace import Workspace, workspace
 from hfvrp.kernel.compile import Record, kernel, record
 from hfvrp.kernel.pricing import SEARCH_STEP, choose, has_choices
 from hfvrp.kernel.problem import AT_BEST_TIME, Problem
@@ -52,9 +52,6 @@ def true_price(
         pricer.dial.effort += 8 * len(customers)
         state, _ = choose(problem, pricer.work, vehicle, customers, pricer.dial.weight, limit, SEARCH_STEP)
         entry.key, entry.limit = key, limit
-        entry.cost, entry.loss, entry.depart = (
-            (np.inf if state.excess else state.cost),
-            state.loss,
-            state.depart,
-        )
+        entry.cost = np.inf if state.excess else state.cost
+        entry.loss, entry.depart = state.loss, state.depart
     return entry.cost, entry.loss, entry.depart

@@ -48,25 +48,25 @@ def recreate(search: Search, count: int, ceiling: float) -> bool:
 
 @inlined
 def _line_up(search: Search, count: int) -> None:
-    """Move customers from the absent to the queue, in one of several orders."""
+    """Move customers from the absent to the queue, sorted by a rule drawn from 16. Four are a shuffle."""
     problem, totals, order = search.problem, search.draft.totals, below(search.rng, 16)
     totals.absent -= count
     for turn in range(count):
         customer = search.draft.absent[totals.absent + turn]
         node, key = problem.nodes[customer], uniform(search.rng)
-        if order < 3:
+        if order < 3:  # The heaviest first.
             key = key * TOLERANCE - max(node.delivery, node.pickup)
-        elif order < 5:
+        elif order < 5:  # The farthest.
             key = -problem.km[DEPOT, customer]
-        elif order < 6:
+        elif order < 6:  # The nearest.
             key = problem.km[DEPOT, customer]
-        elif order < 8:
+        elif order < 8:  # The narrowest window.
             key += min(node.due - node.ready, 1e9)
-        elif order < 9:
+        elif order < 9:  # The first to open.
             key += node.ready
-        elif order < 10:
+        elif order < 10:  # The last to close.
             key -= min(node.due, 1e9)
-        elif order < 12:
+        elif order < 12:  # The most often left out.
             key -= search.absences[customer]
         at = turn
         while at > 0 and search.keys[at - 1] > key:

@@ -6,15 +6,14 @@ The bound holds for every plan whose routes leave as `dispatch.departure` says.
 from dataclasses import replace
 from importlib import import_module
 
-from hfvrp.kernel.pricing import to_plan, to_tours
 from hfvrp.kernel.problem import AT_BEST_TIME, Problem, pack
+from hfvrp.kernel.tours import to_plan, to_tours
 from hfvrp.model.case import Case
 from hfvrp.model.evaluation import evaluate
 from hfvrp.model.plan import Plan
 from hfvrp.solvers import ALGORITHMS, DEFAULT_ALGORITHM
 from hfvrp.solvers.branch_price.tree import CLOSE_ENOUGH, Tree
-from hfvrp.solvers.solve import OPTIMALITY_GAP
-from hfvrp.solvers.task import Outcome, Task
+from hfvrp.solvers.task import OPTIMALITY_GAP, Outcome, Task
 
 DEFAULT_SECONDS, MOST_CUSTOMERS = 60.0, 200
 WARM_SHARE, WARM_ITERATIONS = 0.2, 250  # Of the time; for each customer.
@@ -77,7 +76,7 @@ def _outcome(case: Case, task: Task, tree: Tree, plans: list[Plan]) -> Outcome:
             return Outcome(plans, None, [f"branch-price gives no bound: {why}."])
     notes = []
     if tree.closed < tree.cost * (1 - OPTIMALITY_GAP):
-        if all(pricer.prices_exactly for pricer in tree.pricers):
+        if all(subproblem.prices_exactly for subproblem in tree.subproblems):
             notes.append("Pricing left a gap open. A larger solver.branch_price.labels may close it.")
         else:
             notes.append("Under charging.policy: planned the bound leaves charging out, so a gap may remain.")

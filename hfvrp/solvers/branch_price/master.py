@@ -5,17 +5,17 @@ from itertools import compress, pairwise
 from threading import Event
 from typing import NamedTuple
 
-import highspy
 import numpy as np
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csr_array
 
-from hfvrp.kernel.labelling import Duals
+from hfvrp.kernel.bounds.labelling import Duals
 from hfvrp.kernel.problem import DEPOT
-from hfvrp.solvers.branch_price.pricing import Column, Tour
+from hfvrp.solvers.branch_price.subproblem import Column, FrozenTour
+from hfvrp.solvers.programs import Program
 
 ROUNDING = 1e-6
 MOST_COLUMNS = 4000
-INTEGER_COLUMNS, INTEGER_NODES = 600, 30
+INTEGER_COLUMNS = 600
 LEAST_VIOLATION, CUTS_AT_ONCE, CUTS_AT_CUSTOMER = 0.05, 20, 4
 
 
@@ -37,12 +37,12 @@ class Master:
         self.lower = np.concatenate([np.ones(self.customers), root.fewest, [-np.inf]])
         self.upper = np.concatenate([np.ones(self.customers), root.most, [min(allowed_loss, self.customers)]])
         self.columns: list[Column] = []
-        self.tours: set[Tour] = set()
+        self.tours: set[FrozenTour] = set()
         self.serves = np.zeros((0, self.customers + 1), dtype=np.int8)  # [column, customer]
         self.triples = np.zeros((0, 3), dtype=np.int64)
-        self.lp = _program(self.lower, self.upper)
+        self.lp = Program(self.lower, self.upper)
         # Slacks keep the program feasible while it lacks routes.
-        _add_columns(self.lp, np.zeros(self.slacks), np.diag([1.0] * (self.slacks - 1) + [-1.0]))
+        self.lp.add_columns(np.zeros(self.slacks), np.diag([1.0] * (self.slacks - 1) + [-1.0]))
         self.price_slacks(slack_price)
         self.value, self.shortfall = 0.0, 0.0
         self.shares, self.reduced, self.prices = np.zeros(0), np.zeros(0), np.zeros(0)
@@ -56,7 +56,7 @@ class Master:
         serves = np.zeros((len(new), self.customers + 1), dtype=np.int8)
         for row, column in zip(serves, new, strict=True):
             row[list(column.tour[1])] = 1
-        _add_columns(self.lp, np.array([column.cost for column in new]), self._entries(new, serves))
+        self.lp.add_columns(np.array([column.cost for column in new]), self._entries(new, serves))
         self.columns += new
         self.tours.update(column.tour for column in new)
         self.serves = np.vstack([self.serves, serves])
@@ -85,10 +85,9 @@ class Master:
         self.lp.changeColsBounds(count, self.slacks + np.arange(count), np.zeros(count), upper)
 
     def solve(self) -> None:
-        self.lp.run()
-        if self.lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not self.lp.solve_linear():
             self.lp.clearSolver()
-            self.lp.run()
+            self.lp.solve_linear()
         solution = self.lp.getSolution()
         values, self.value = np.array(solution.col_value), self.lp.getObjectiveValue()
         self.shortfall, self.shares = values[: self.slacks].sum(), values[self.slacks :]
@@ -120,12 +119,9 @@ class Master:
                 (-round(excess[b, c], 6), a, b, c) for b, c in np.argwhere(excess > LEAST_VIOLATION) if b > a
             ]
         triples: list[list[int]] = []
-        uses = np.zeros(self.customers + 1)
+        uses, room = np.zeros(self.customers + 1), min(CUTS_AT_ONCE, most - len(self.triples))
         for _, *triple in sorted(violated):
-            if (
-                len(triples) < min(CUTS_AT_ONCE, most - len(self.triples))
-                and uses[triple].max() < CUTS_AT_CUSTOMER
-            ):
+            if len(triples) < room and uses[triple].max() < CUTS_AT_CUSTOMER:
                 triples.append(triple)
                 uses[triple] += 1
                 columns = self.slacks + np.flatnonzero(self.serves[:, triple].sum(axis=1) >= 2)
@@ -152,28 +148,7 @@ class Master:
         rows = np.union1d(order, alone).astype(int)
         columns, lower, upper = [self.columns[row] for row in rows], self.lower.copy(), self.upper.copy()
         lower[self.fleet_rows], upper[self.fleet_rows] = root.fewest, root.most
-        program = _program(lower[: self.slacks], upper[: self.slacks])
+        program = Program(lower[: self.slacks], upper[: self.slacks], stop.is_set)
         entries = self._entries(columns, self.serves[rows])[: self.slacks]
-        _add_columns(program, np.array([column.cost for column in columns]), entries)
-        program.changeColsIntegrality(len(rows), np.arange(len(rows)), np.ones(len(rows), dtype=np.uint8))
-        limits = {"mip_max_nodes": INTEGER_NODES, "time_limit": seconds, "objective_bound": cutoff}
-        for option, value in (limits | {"mip_pscost_minreliable": 0, "mip_allow_restart": False}).items():
-            program.setOptionValue(option, value)
-        program.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-        program.run()
-        solution = program.getSolution()
-        return list(compress(columns, np.array(solution.col_value) > 0.5)) if solution.value_valid else []
-
-
-def _program(lower: np.ndarray, upper: np.ndarray) -> highspy.Highs:
-    program = highspy.Highs()
-    program.silent()
-    program.setOptionValue("presolve", "off")
-    program.addRows(len(lower), lower, upper, 0, [0] * len(lower), [], np.zeros(0))
-    return program
-
-
-def _add_columns(program: highspy.Highs, costs: np.ndarray, entries: np.ndarray) -> None:
-    matrix, count = csc_array(entries), len(costs)
-    bounds = np.zeros(count), np.full(count, np.inf)
-    program.addCols(count, costs, *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        program.add_columns(np.array([column.cost for column in columns]), entries)
+        return [columns[chosen] for chosen in program.solve_whole(cutoff, seconds)]

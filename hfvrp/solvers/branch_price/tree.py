@@ -7,12 +7,12 @@ from itertools import compress, count
 
 import numpy as np
 
+from hfvrp.kernel.bounds.relaxation import cost_ceiling
 from hfvrp.kernel.problem import Problem
-from hfvrp.kernel.relaxation import cost_ceiling
 from hfvrp.model.case import Case
 from hfvrp.solvers.branch_price.branching import split
 from hfvrp.solvers.branch_price.master import ROUNDING, Branch, Master
-from hfvrp.solvers.branch_price.pricing import Column, Pricer, Tour
+from hfvrp.solvers.branch_price.subproblem import Column, FrozenTour, Subproblem
 from hfvrp.solvers.task import Task
 
 CLOSE_ENOUGH = 1e-7  # Relative, and well within what `solve` calls optimal.
@@ -29,14 +29,16 @@ class Tree:
         arcs = np.ones((len(problem.vehicles), self.customers + 1, self.customers + 1), dtype=bool)
         self.root = Branch(fewest, np.maximum(fewest, np.minimum(fleet, self.customers)), arcs)
         self.rounds, self.nodes, self.integer_search = 0, 0, FIRST_INTEGER_SEARCH
-        self.pricers = [Pricer(case, problem, kind, task.done) for kind in range(len(problem.vehicles))]
+        self.subproblems = [
+            Subproblem(case, problem, kind, task.done) for kind in range(len(problem.vehicles))
+        ]
         self.best: list[Column] = []
         self.cost = self.ceiling = cost_ceiling(case, problem)  # Until there is a plan.
         self.tickets = count()
         self.open = [(0.0, next(self.tickets), self.root)]
         self.closed = math.inf  # The lowest bound of the branches that are dealt with.
 
-        kinds, customers = range(len(self.pricers)), range(1, self.customers + 1)
+        kinds, customers = range(len(self.subproblems)), range(1, self.customers + 1)
         alone = self.priced([(kind, (customer,)) for kind in kinds for customer in customers])
         slack_price = 1 + 2 * max((column.cost for column in alone), default=0.0)
         self.master = Master(self.root, task.allowed_loss(self.customers), slack_price)
@@ -57,9 +59,9 @@ class Tree:
     def cutoff(self) -> float:
         return self.cost * (1 - CLOSE_ENOUGH)
 
-    def priced(self, tours: list[Tour]) -> list[Column]:
+    def priced(self, tours: list[FrozenTour]) -> list[Column]:
         """Those of `tours` that keep the rules."""
-        prices = [self.pricers[kind].columns(np.array([path], dtype=np.int32))[0] for kind, path in tours]
+        prices = [self.subproblems[kind].columns(np.array([path], dtype=np.int32))[0] for kind, path in tours]
         return [
             Column(tour, *price) for tour, price in zip(tours, prices, strict=True) if price[0] < math.inf
         ]
@@ -68,7 +70,7 @@ class Tree:
         """Keep `columns` if they make up a plan, and the cheapest so far."""
         served = sorted(customer for column in columns for customer in column.tour[1])
         used, cost = Counter(column.tour[0] for column in columns), sum(column.cost for column in columns)
-        fits = all(self.root.fewest[k] <= used[k] <= self.root.most[k] for k in range(len(self.pricers)))
+        fits = all(self.root.fewest[k] <= used[k] <= self.root.most[k] for k in range(len(self.subproblems)))
         satisfies = sum(column.loss for column in columns) <= self.task.allowed_loss(self.customers) + 1e-9
         is_better = cost < self.cost or not self.best
         if served == list(range(1, self.customers + 1)) and fits and satisfies and is_better:
@@ -120,10 +122,10 @@ class Tree:
         return bound, False
 
     def _price(self) -> tuple[list[Column], np.ndarray]:
-        columns, least = [], np.zeros(len(self.pricers))
-        for kind, pricer in enumerate(self.pricers):
+        columns, least = [], np.zeros(len(self.subproblems))
+        for kind, subproblem in enumerate(self.subproblems):
             if self.master.branch.most[kind] > 0:
-                found, least[kind] = pricer.price(self.master.duals(kind), self.master.tours)
+                found, least[kind] = subproblem.price(self.master.duals(kind), self.master.tours)
                 columns += found
         return columns, least
 

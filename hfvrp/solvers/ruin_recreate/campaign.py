@@ -5,12 +5,13 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from hfvrp.kernel.pricing import compile_to_plan, to_plan, to_tours
 from hfvrp.kernel.problem import pack
+from hfvrp.kernel.tours import compile_to_plan, to_plan, to_tours
 from hfvrp.model.case import Case
 from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
-from hfvrp.solvers.ruin_recreate.front import acceptable, next_sortie, non_dominated
+from hfvrp.solvers.front import non_dominated
 from hfvrp.solvers.ruin_recreate.recombination import Partition
+from hfvrp.solvers.ruin_recreate.sorties import acceptable, next_sortie
 from hfvrp.solvers.ruin_recreate.worker import NO_PLAN, Goal, Point, Worker, decode, encode
 from hfvrp.solvers.task import Outcome, Task
 
@@ -58,9 +59,7 @@ class Campaign:
         self.case, self.task, self.threads = case, task, threads
         self.problem, self.size = pack(case), len(case.customers)
         self.settings, self.allowed_loss = case.params.solver.ruin_recreate, task.allowed_loss(self.size)
-        windows = case.params.windows
-        can_be_late = not windows.hard and any(customer.due < math.inf for customer in case.customers)
-        self.has_two_aims = can_be_late and (task.wants_front or task.min_satisfaction > 0)
+        self.has_two_aims = case.allows_lateness and (task.wants_front or task.min_satisfaction > 0)
 
         self.leader = Worker(self.problem, task, self.settings, self.has_two_aims)
         self.leader.on_step = self.report

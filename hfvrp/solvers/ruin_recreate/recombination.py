@@ -4,27 +4,18 @@ import math
 import time
 from collections.abc import Callable
 
-import highspy
 import numpy as np
 from scipy.sparse import csc_array
 
-from hfvrp.kernel.pricing import Tour
 from hfvrp.kernel.problem import Problem
 from hfvrp.kernel.recreate.archive import Archive
+from hfvrp.kernel.tours import Tour
 from hfvrp.model.units import TOLERANCE
+from hfvrp.solvers.programs import Program
 from hfvrp.solvers.ruin_recreate.worker import Goal
 
 WORTHWHILE = 100 * TOLERANCE
 POOL_FACTOR = 100  # The linear program prices this many times the stops that the integer program gets.
-HIGHS_OPTIONS: dict[str, bool | float | str] = {
-    "output_flag": False,
-    "presolve": "off",
-    "mip_max_nodes": 30,  # Unlike a time limit, this gives the same result on every machine.
-    "mip_rel_gap": 0.0,
-    "mip_pscost_minreliable": 0,
-    "mip_detect_symmetry": False,
-    "mip_allow_restart": False,
-}
 
 
 class Partition:
@@ -57,23 +48,16 @@ class Partition:
         if relaxed is None:
             return None
         bound, shares, reduced = relaxed
+        chosen = np.flatnonzero(shares > 0.5)
         if (np.abs(shares - shares.round()) > TOLERANCE).any():
             # A route whose reduced cost exceeds the gap is in no better plan.
             columns = np.flatnonzero(reduced < to_beat - bound)
             columns = columns[np.argsort(reduced[columns], kind="stable")]
             columns = columns[self.sizes[columns].cumsum() <= self.most_stops]
-            highs = self._program(out_of_time)
-            self._add(highs, columns)
-            integer = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
-            highs.changeColsIntegrality(len(columns), np.arange(len(columns), dtype=np.int32), integer)
-            highs.setOptionValue("objective_bound", to_beat - WORTHWHILE)
-            highs.setOptionValue("time_limit", max(0.0, deadline - time.perf_counter()))
-            highs.run()
-            if not len(columns) or not highs.getSolution().value_valid:
-                return None
-            shares[:] = 0
-            shares[columns] = highs.getSolution().col_value
-        chosen = np.flatnonzero(shares > 0.5)
+            program = Program(self.lower, self.upper, out_of_time)
+            program.add_columns(self.values[columns], self.matrix[:, columns])
+            left = max(0.0, deadline - time.perf_counter())
+            chosen = np.sort(columns[program.solve_whole(to_beat - WORTHWHILE, left)])
         better = len(chosen) and self.values[chosen].sum() < to_beat - WORTHWHILE
         return [self._tour(column) for column in chosen.tolist()] if better else None
 
@@ -81,45 +65,28 @@ class Partition:
         self, to_beat: float, out_of_time: Callable[[], bool]
     ) -> tuple[float, np.ndarray, np.ndarray] | None:
         """The linear program's value, shares and reduced costs. Routes enter it as their prices call for."""
-        highs, rows = self._program(out_of_time), len(self.lower)
+        program, rows = Program(self.lower, self.upper, out_of_time), len(self.lower)
         # A row may go uncovered at the price of a whole plan, so that there is always a solution.
         each = np.arange(rows, dtype=np.int32)
-        highs.addCols(
-            rows, np.full(rows, to_beat), np.zeros(rows), self.upper, rows, each, each, np.ones(rows)
-        )
+        prices = np.full(rows, to_beat)
+        program.addCols(rows, prices, np.zeros(rows), self.upper, rows, each, each, np.ones(rows))
         columns = entering = np.arange(min(len(self.values), 2 * rows))
         reduced = np.zeros(0)
         while len(entering):
-            self._add(highs, entering)
-            highs.run()
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            program.add_columns(self.values[entering], self.matrix[:, entering])
+            if not program.solve_linear():
                 return None
-            reduced = self.values - self.matrix.T @ np.array(highs.getSolution().row_dual)
+            reduced = self.values - self.matrix.T @ np.array(program.getSolution().row_dual)
             reduced[columns] = np.maximum(reduced[columns], 0)
             entering = np.flatnonzero(reduced < -WORTHWHILE)
             entering = entering[np.argsort(reduced[entering], kind="stable")[: 2 * rows]]
             columns = np.concatenate([columns, entering])
-        solution = np.array(highs.getSolution().col_value)
-        if not len(columns) or solution[:rows].any() or highs.getObjectiveValue() > to_beat - WORTHWHILE:
+        solution, bound = np.array(program.getSolution().col_value), program.getObjectiveValue()
+        if not len(columns) or (solution[:rows] > TOLERANCE).any() or bound > to_beat - WORTHWHILE:
             return None
         shares = np.zeros(len(self.values))
         shares[columns] = solution[rows:]
-        return highs.getObjectiveValue(), shares, reduced
-
-    def _program(self, out_of_time: Callable[[], bool]) -> highspy.Highs:
-        highs, nothing = highspy.Highs(), np.zeros(len(self.lower), np.int32)
-        for name, value in HIGHS_OPTIONS.items():
-            highs.setOptionValue(name, value)
-        for event in (highs.cbSimplexInterrupt, highs.cbMipInterrupt):
-            event.subscribe(lambda call: call.interrupt() if out_of_time() else None)
-        highs.addRows(len(self.lower), self.lower, self.upper, 0, nothing, nothing[:0], np.zeros(0))
-        return highs
-
-    def _add(self, highs: highspy.Highs, columns: np.ndarray) -> None:
-        part, count = self.matrix[:, columns], len(columns)
-        bounds = np.zeros(count), np.full(count, math.inf)
-        layout = part.indptr[:-1].astype(np.int32), part.indices.astype(np.int32)
-        highs.addCols(count, self.values[columns], *bounds, part.nnz, *layout, part.data)
+        return bound, shares, reduced
 
     def _tour(self, column: int) -> Tour:
         rows = self.matrix.indices[self.matrix.indptr[column] : self.matrix.indptr[column + 1]]

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfvrp.kernel.pricing import Tour
 from hfvrp.kernel.problem import Problem
 from hfvrp.kernel.recreate.annealing import anneal, construct, drop_a_route, repair
 from hfvrp.kernel.recreate.archive import new_archive
 from hfvrp.kernel.recreate.draft import write_out
 from hfvrp.kernel.recreate.search import Search, load, new_search
+from hfvrp.kernel.tours import Tour
 from hfvrp.model.settings import RuinRecreateSettings
 from hfvrp.model.units import SHARE_TOLERANCE
 from hfvrp.solvers.task import Task

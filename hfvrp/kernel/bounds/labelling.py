@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hfvrp.kernel.bounds.completion import Completion, least_to_come
+from hfvrp.kernel.bounds.relaxation import SLACK
 from hfvrp.kernel.compile import Record, inlined, kernel, record
-from hfvrp.kernel.completion import Completion, least_to_come
 from hfvrp.kernel.problem import AT_OPENING, DEPOT, Problem
-from hfvrp.kernel.relaxation import SLACK
 from hfvrp.kernel.route import arrival
 
 LABEL = record(
@@ -37,7 +37,9 @@ class Duals(NamedTuple):
     allowed: np.ndarray  # [from, to]: arcs that branching has left.
 
 
-class Pricing(NamedTuple):
+class Network(NamedTuple):
+    """What the labels of one vehicle type move through."""
+
     rates: Record
     km: np.ndarray
     table: Completion
@@ -53,14 +55,14 @@ def _cost_per_kg(problem: Problem, rates: Record, label: Record) -> float:
 
 
 @inlined
-def _visit(problem: Problem, pricing: Pricing, label: Record, target: int, new: Record) -> bool:
+def _visit(problem: Problem, network: Network, label: Record, target: int, new: Record) -> bool:
     """Write into `new` what `label` becomes by serving `target`, and say whether that keeps the rules."""
-    rules, rates, node = problem.rules, pricing.rates, problem.nodes[target]
+    rules, rates, node = problem.rules, network.rates, problem.nodes[target]
     new.picked = label.picked + node.pickup
     new.peak = max(label.peak + node.delivery, new.picked)
     if new.peak > rates.capacity:
         return False
-    km, time = pricing.km[label.node, target], label.time
+    km, time = network.km[label.node, target], label.time
     new.depart = label.depart
     if label.node == DEPOT and rules.departure != AT_OPENING:
         new.depart = time = max(time, arrival(problem, node.ready, -km))
@@ -77,8 +79,8 @@ def _visit(problem: Problem, pricing: Pricing, label: Record, target: int, new: 
 
 
 @inlined
-def _way_home(problem: Problem, pricing: Pricing, label: Record) -> float:
-    rates, km = pricing.rates, pricing.km[label.node, DEPOT]
+def _way_home(problem: Problem, network: Network, label: Record) -> float:
+    rates, km = network.rates, network.km[label.node, DEPOT]
     back = arrival(problem, label.time, km)
     if back > problem.nodes[DEPOT].due + SLACK:
         return np.inf
@@ -86,9 +88,9 @@ def _way_home(problem: Problem, pricing: Pricing, label: Record) -> float:
 
 
 @inlined
-def _look_back(pricing: Pricing, duals: Duals, path: np.ndarray) -> None:
+def _look_back(network: Network, duals: Duals, path: np.ndarray) -> None:
     """Mark the customers on `path`, and work out the penalties that each other one would set off."""
-    visited, tolls = pricing.visited, pricing.tolls
+    visited, tolls = network.visited, network.tolls
     visited[:] = 0
     tolls[:] = 0.0
     for customer in path:
@@ -103,7 +105,7 @@ def _look_back(pricing: Pricing, duals: Duals, path: np.ndarray) -> None:
 @kernel
 def extend(
     problem: Problem,
-    pricing: Pricing,
+    network: Network,
     duals: Duals,
     labels: np.ndarray,
     paths: np.ndarray,
@@ -111,23 +113,23 @@ def extend(
     out: np.ndarray,
 ) -> int:
     """Write to `out` every extension of `labels` whose hope is below `cutoff`, and count them."""
-    rates, count = pricing.rates, 0
+    rates, count = network.rates, 0
     for parent in range(len(labels)):
         label = labels[parent]
-        _look_back(pricing, duals, paths[parent])
+        _look_back(network, duals, paths[parent])
         for target in range(1, len(duals.prizes)):
             new = out[count]
-            if pricing.visited[target] or not duals.allowed[label.node, target]:
+            if network.visited[target] or not duals.allowed[label.node, target]:
                 continue
-            if not _visit(problem, pricing, label, target, new):
+            if not _visit(problem, network, label, target, new):
                 continue
-            new.credit = label.credit + duals.prizes[target] - pricing.tolls[target]
+            new.credit = label.credit + duals.prizes[target] - network.tolls[target]
             reduced = new.cost - new.credit + duals.loss_price * new.loss
             room, per_kg = rates.capacity - new.peak, _cost_per_kg(problem, rates, new)
-            new.hope = reduced + least_to_come(pricing.table, target, new.time, pricing.visited, room, per_kg)
+            new.hope = reduced + least_to_come(network.table, target, new.time, network.visited, room, per_kg)
             if new.hope < cutoff:
-                new.parent, new.key = parent, label.key ^ pricing.keys[target]
-                home = _way_home(problem, pricing, new) if duals.allowed[target, DEPOT] else np.inf
+                new.parent, new.key = parent, label.key ^ network.keys[target]
+                home = _way_home(problem, network, new) if duals.allowed[target, DEPOT] else np.inf
                 new.closed = reduced + home
                 count += 1
     return count
@@ -151,19 +153,19 @@ def _dominates(problem: Problem, rates: Record, loss_price: float, one: Record, 
 
 
 @inlined
-def _same_customers(pricing: Pricing, path: np.ndarray, other: np.ndarray) -> bool:
-    pricing.visited[:] = 0
+def _same_customers(network: Network, path: np.ndarray, other: np.ndarray) -> bool:
+    network.visited[:] = 0
     shared = 0
     for customer in path:
-        pricing.visited[customer] = 1
+        network.visited[customer] = 1
     for customer in other:
-        shared += pricing.visited[customer]
+        shared += network.visited[customer]
     return shared == len(path)
 
 
 @kernel
 def mark_undominated(
-    problem: Problem, pricing: Pricing, duals: Duals, labels: np.ndarray, paths: np.ndarray, kept: np.ndarray
+    problem: Problem, network: Network, duals: Duals, labels: np.ndarray, paths: np.ndarray, kept: np.ndarray
 ) -> None:
     """Labels with equal keys and nodes must lie side by side. A label dominates only those after it."""
     first = 0
@@ -174,8 +176,8 @@ def mark_undominated(
         kept[number] = True
         for rival in range(first, number):
             beaten = kept[rival] and _dominates(
-                problem, pricing.rates, duals.loss_price, labels[rival], label
+                problem, network.rates, duals.loss_price, labels[rival], label
             )
-            if beaten and _same_customers(pricing, paths[rival], paths[number]):
+            if beaten and _same_customers(network, paths[rival], paths[number]):
                 kept[number] = False
                 break

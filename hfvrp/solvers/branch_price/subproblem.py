@@ -5,23 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfvrp.kernel.charging import workspace
-from hfvrp.kernel.completion import completion, fill
-from hfvrp.kernel.labelling import LABEL, Duals, Pricing, extend, mark_undominated
+from hfvrp.kernel.bounds.completion import completion, fill
+from hfvrp.kernel.bounds.labelling import LABEL, Duals, Network, extend, mark_undominated
+from hfvrp.kernel.bounds.relaxation import relax
+from hfvrp.kernel.charging.workspace import workspace
 from hfvrp.kernel.pricing import price_each
 from hfvrp.kernel.problem import DEPOT, Problem
-from hfvrp.kernel.relaxation import relax
 from hfvrp.model.case import Case
 
 NEGATIVE = -1e-6  # A reduced cost above this is rounding.
 NARROWEST_BEAM, WIDENING = 300, 6
 ROUTES_AT_ONCE, LABELS_AT_ONCE = 100, 100_000
 
-Tour = tuple[int, tuple[int, ...]]  # The number of a vehicle type, and its customers.
+FrozenTour = tuple[int, tuple[int, ...]]  # A kernel's tour, in a form that a set can hold.
 
 
 class Column(NamedTuple):
-    tour: Tour
+    tour: FrozenTour
     cost: float
     loss: float  # Of satisfaction.
 
@@ -34,7 +34,7 @@ class Sweep(NamedTuple):
     unseen: float  # The same for those that it had no room for.
 
 
-class Pricer:
+class Subproblem:
     """The pricing problem of one vehicle type."""
 
     def __init__(self, case: Case, problem: Problem, kind: int, stopped: Callable[[], bool]) -> None:
@@ -45,12 +45,12 @@ class Pricer:
         rates, km = relax(case, problem, kind)
         keys = np.random.default_rng(0).integers(2**64, size=len(km), dtype=np.uint64)
         scratch = np.zeros(len(km), dtype=np.int64), np.zeros(len(km))
-        self.pricing = Pricing(rates, km, completion(problem, rates, km), keys, *scratch)
+        self.network = Network(rates, km, completion(problem, rates, km), keys, *scratch)
         self.work, self.buffer = workspace(problem), np.zeros(LABELS_AT_ONCE + 1, dtype=LABEL)
 
-    def price(self, duals: Duals, known: Container[Tour]) -> tuple[list[Column], float]:
+    def price(self, duals: Duals, known: Container[FrozenTour]) -> tuple[list[Column], float]:
         """New columns, and a bound on every route's reduced cost. Tries harder only while it finds none."""
-        fill(self.problem, self.pricing.table, duals.prizes, duals.allowed)
+        fill(self.problem, self.network.table, duals.prizes, duals.allowed)
         beam, dominance, bound = min(NARROWEST_BEAM, self.widest_beam), True, -np.inf
         while True:
             columns, least, unseen = self.sweep(duals, known, beam, dominance)
@@ -72,11 +72,11 @@ class Pricer:
         priced[priced[:, 2] > 0, 0] = np.inf
         return priced[:, :2]
 
-    def sweep(self, duals: Duals, known: Container[Tour], beam: int, dominance: bool) -> Sweep:
+    def sweep(self, duals: Duals, known: Container[FrozenTour], beam: int, dominance: bool) -> Sweep:
         """Grow all routes in step, keeping the `beam` most hopeful labels of each length."""
         labels, paths = np.zeros(1, dtype=LABEL), np.zeros((1, 0), dtype=np.int32)
         labels["depart"] = labels["time"] = self.problem.nodes["ready"][DEPOT]
-        labels["cost"], labels["credit"] = self.pricing.rates["fixed_cost"], duals.prizes[DEPOT]
+        labels["cost"], labels["credit"] = self.network.rates["fixed_cost"], duals.prizes[DEPOT]
         labels["hope"] = -np.inf
         found, least, unseen = [], 0.0, 0.0
         while len(labels):
@@ -109,7 +109,7 @@ class Pricer:
             if len(labels) > batch and self.stopped():
                 return labels[:0], min(cutoff, labels["hope"].min())
             part = slice(first, first + batch)
-            count = extend(self.problem, self.pricing, duals, labels[part], paths[part], cutoff, self.buffer)
+            count = extend(self.problem, self.network, duals, labels[part], paths[part], cutoff, self.buffer)
             self.buffer["parent"][:count] += first
             kept.append(self.buffer[:count].copy())
             if sum(map(len, kept)) > (beam if part.stop >= len(labels) else 2 * beam):
@@ -123,5 +123,5 @@ class Pricer:
     ) -> tuple[np.ndarray, np.ndarray]:
         order = np.lexsort((labels["cost"], labels["node"], labels["key"]))
         labels, paths, kept = labels.take(order), paths[order], np.zeros(len(labels), dtype=bool)
-        mark_undominated(self.problem, self.pricing, duals, labels, paths, kept)
+        mark_undominated(self.problem, self.network, duals, labels, paths, kept)
         return labels.compress(kept), paths[kept]

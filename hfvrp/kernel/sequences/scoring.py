@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfvrp.kernel.charging import Workspace
+from hfvrp.kernel.charging.workspace import Workspace
 from hfvrp.kernel.compile import inlined, kernel
 from hfvrp.kernel.pricing import price
 from hfvrp.kernel.problem import Problem

@@ -11,7 +11,7 @@ import numpy as np
 
 from hfvrp.kernel.compile import kernel, record
 from hfvrp.kernel.problem import Problem
-from hfvrp.kernel.scoring import Scorer, score
+from hfvrp.kernel.sequences.scoring import Scorer, score
 
 MOST_CELLS = 200_000
 CELL = record(value=float, mix=int, start=np.int32, parent=np.int32, kind=np.int32)

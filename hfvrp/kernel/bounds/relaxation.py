@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from hfvrp.kernel.compile import Record, record
+from hfvrp.kernel.compile import Record, record, records
 from hfvrp.kernel.problem import Problem
 from hfvrp.model.case import Case
 from hfvrp.model.units import DAY, HOUR, TOLERANCE
@@ -54,8 +54,7 @@ def relax(case: Case, problem: Problem, kind: int) -> tuple[Record, np.ndarray]:
         "last_ready": customers["ready"].max(),
         "shortest_life": customers["shelf_life"].min(),
     }
-    packed = np.array([tuple(rates[name] for name in RATES.names or ())], dtype=RATES)[0]
-    return packed, np.ascontiguousarray(km[:size, :size])
+    return records(RATES, [rates])[0], np.ascontiguousarray(km[:size, :size])
 
 
 def _stretch(case: Case) -> float:
@@ -72,9 +71,8 @@ def cost_ceiling(case: Case, problem: Problem) -> float:
     km = 3 * count * problem.km.max()
     minutes = nodes["ready"].max() + nodes["service"].sum() + km * HOUR / min(case.speed.speeds)
     minutes += count * battery * rules["minutes_per_kwh"]
-    per_km = (vehicles["use_per_km"] + vehicles["use_per_kg_km"] * vehicles["capacity"]) * vehicles[
-        "use_price"
-    ]
+    use_when_full = vehicles["use_per_km"] + vehicles["use_per_kg_km"] * vehicles["capacity"]
+    per_km = use_when_full * vehicles["use_price"]
     per_minute = rules["wait_price"] + rules["late_price"] + rules["spoilage_price"] * nodes["delivery"].max()
     per_minute += (rules["closed_kwh"] + rules["open_kwh"]) * rules["cooling_price"]
     per_customer = vehicles["fixed_cost"].max() + battery * rules["fee"] + minutes * per_minute

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hfvrp.kernel.bounds.relaxation import SLACK
 from hfvrp.kernel.compile import Record, inlined, kernel, record
 from hfvrp.kernel.problem import DEPOT, NEVER, Problem, nearest_customers
-from hfvrp.kernel.relaxation import SLACK
 from hfvrp.kernel.route import arrival
 
 NEIGHBOURS, MOST_LEVELS, MOMENTS = 4, 128, 16

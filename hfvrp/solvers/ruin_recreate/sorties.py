@@ -19,14 +19,6 @@ class Sortie(NamedTuple):
     goal: Goal
 
 
-def non_dominated(points: list[Point]) -> list[Point]:
-    front: list[Point] = []
-    for point in sorted(points, key=lambda point: (point.cost, point.loss)):
-        if not front or point.loss < front[-1].loss - SHARE_TOLERANCE:
-            front.append(point)
-    return front
-
-
 def acceptable(front: list[Point], allowed_loss: float) -> list[Point]:
     return [point for point in front if point.loss <= allowed_loss + SHARE_TOLERANCE]
 

@@ -8,7 +8,7 @@ from hfvrp.kernel.compile import index, inlined, kernel, record
 from hfvrp.kernel.problem import Problem, nearest_customers
 from hfvrp.kernel.random import below, shuffle
 from hfvrp.kernel.route import set_out
-from hfvrp.kernel.scoring import Scorer, score
+from hfvrp.kernel.sequences.scoring import Scorer, score
 from hfvrp.model.units import TOLERANCE
 
 INSERT, SWAP, TWO_INSERT, TWO_OPT, OR_OPT = range(5)
