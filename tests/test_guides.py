@@ -22,11 +22,13 @@ BOTH_PRICES = """
 import numpy as np, hfvrp
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.route import drive
+from hfvrp.model.costs import COST_KEYS
 
 case = hfvrp.load_case("r101-40", overrides={"prices.wear_per_kwh": 25})
 problem = pack(case)
 priced = hfvrp.evaluate(case, {"routes": [{"vehicle": "electric", "stops": ["1", "2"], "depart": 400}]})
 state = drive(problem, problem.vehicles[1], np.array([1, 2]), 400.0)
+assert "wear" in COST_KEYS, "the studies would leave the new cost out"
 print(state.cost, priced.total_cost, priced.costs["wear"])
 """
 

@@ -1,10 +1,9 @@
 """What a trip costs and emits. Numbers in brackets are the paper's equations."""
 
 from hfvrp.model.parameters import Parameters
+from hfvrp.model.plan import Route
 from hfvrp.model.trip import Trip
 from hfvrp.model.units import HOUR
-
-COST_KEYS = ("fixed", "charging", "variable", "window", "spoilage", "carbon", "refrigeration")
 
 
 def co2_kg(trip: Trip, params: Parameters) -> float:
@@ -29,3 +28,7 @@ def trip_costs(trip: Trip, params: Parameters) -> dict[str, float]:
         "carbon": prices.carbon_per_kg * co2_kg(trip, params),  # [16]
         "refrigeration": prices.refrigeration_per_kwh * trip.refrigeration_kwh,  # [17]
     }
+
+
+# Read off a trip to nowhere, so that a cost added above reaches every table and figure.
+COST_KEYS = tuple(trip_costs(Trip(Route("fuel", ()), Parameters().vehicles["fuel"], 0.0), Parameters()))

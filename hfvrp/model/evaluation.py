@@ -114,7 +114,7 @@ def evaluate(case: Case, plan: Plan | Mapping[str, Any]) -> Evaluation:
         trip = drive(case, route, departure(case, route))
         trips.append(trip)
         for key, cost in trip_costs(trip, case.params).items():
-            costs[key] = costs.get(key, 0.0) + cost
+            costs[key] += cost
         for kind, message in trip_violations(case, trip):
             violations.append(Violation(kind, f"Route {number} ({route.vehicle}): {message}"))
 

@@ -1,6 +1,7 @@
 """How a figure responds when a study varies something."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import pandas as pd
@@ -53,7 +54,7 @@ def stacked_costs(runs: pd.DataFrame, x: str) -> Figure:
     for ax, (name, of_case) in zip(grid.flat, cases, strict=True):
         means = of_case.groupby(x, sort=False)[list(COST_KEYS)].mean()
         places, below = range(len(means)), pd.Series(0.0, means.index)
-        for key, colour in zip(COST_KEYS, COLOURS, strict=False):
+        for key, colour in zip(COST_KEYS, cycle(COLOURS)):
             ax.bar(places, means[key].fillna(0), 0.65, bottom=below, color=colour, label=key)
             below += means[key].fillna(0)
         for place, total, found in zip(places, below, means["fixed"].notna(), strict=True):

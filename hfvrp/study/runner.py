@@ -14,7 +14,6 @@ from typing import Any
 import pandas as pd
 from joblib import Parallel, cpu_count, delayed
 
-from hfvrp.model.costs import COST_KEYS
 from hfvrp.model.errors import InputError
 from hfvrp.model.result import Result
 from hfvrp.study import cache
@@ -54,7 +53,6 @@ def figures(result: Result) -> dict[str, Any]:
     best = result.evaluation
     numbers = {
         "total_cost": best.total_cost,
-        **dict.fromkeys(COST_KEYS, 0.0),
         **best.costs,
         "satisfaction": best.satisfaction,
         "distance_km": best.distance_km,
