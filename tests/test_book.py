@@ -119,6 +119,20 @@ def test_check_passes_on_published_results_and_fails_on_a_changed_number(book, r
     assert "01-battery: battery.csv" in said
 
 
+def test_a_chapter_that_lacks_tables_is_neither_checked_nor_published(book, run, monkeypatch):
+    monkeypatch.setattr(build, "write_site", lambda *arguments: None)
+    write_chapter("02-twice", BATTERY, needs=["01-battery", "04-depot"])
+    write_chapter("04-depot", BATTERY)
+    assert run(*OWN_ORDERS, "--publish")[0] == 0
+
+    fresh = (*OWN_ORDERS, "--out", "fresh", "--only")
+    (book / "data/results/02-twice/battery.csv").write_text("kwh\n1\n")
+    for request in (("battery", "--publish"), ("twice", "--check")):
+        status, said = run(*fresh, *request)
+        assert (status, "02-twice reads 04-depot" in said) == (2, True)
+    assert run(*fresh, "battery", "--check")[0] == 0
+
+
 def test_a_failing_cell_fails_the_build_and_names_its_chapter(book, run):
     status, said = run("book", "--only", "4")
     assert status == 1

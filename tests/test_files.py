@@ -7,7 +7,7 @@ import random
 import pytest
 
 import hfvrp
-from hfvrp.io.params import parse_settings
+from hfvrp.io.params import parse_overrides
 from tests.cases import FITTED
 from tests.orders import CLEAN, HEADER, ROWS, as_text, refusal, run, write, write_workbook
 from tests.test_tables import EUROPEAN, MATRICES, SAVED
@@ -35,7 +35,7 @@ vehicles:
         "4.2": (10, 1000),
         "no": (2, 1000),
     }
-    assert parse_settings(["a=5e-5", "b=8:00", "c=[1, no]"]) == {"a": 5e-5, "b": "8:00", "c": [1, False]}
+    assert parse_overrides(["a=5e-5", "b=8:00", "c=[1, no]"]) == {"a": 5e-5, "b": "8:00", "c": [1, False]}
 
 
 ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))

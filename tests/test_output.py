@@ -199,5 +199,5 @@ def test_report_in_a_browser_with_no_network(page, tmp_path):
         for routes in ([], [{"vehicle": "electric", "stops": ["1"]}]):
             hfvrp.save(tmp_path, case, hfvrp.evaluate(case, {"routes": routes}))
             page.reload()
-            assert page.locator(".sheet").count() == len(routes)
+            assert [page.locator(part).count() for part in (".sheet", "#map .route")] == [len(routes)] * 2
     assert set(requests) == {address} and not trouble

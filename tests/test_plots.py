@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 import hfvrp
 from hfvrp import Case, Plan, Route, plots
-from hfvrp.plots.maps import places
+from hfvrp.model.geometry import places
 
 NAMES = ["<b>", r"$\nonsense$", "</script>"]
 NODES = pd.DataFrame(

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import hfvrp
+from hfvrp.model.geometry import offsets_km
 from hfvrp.study import variations as vary
 from hfvrp.study.runner import Run
 from hfvrp.study.sweep import by_seed, first_feasible, sweep
@@ -62,8 +63,8 @@ def test_demand_grows_and_windows_widen_about_their_centres():
 
 
 def test_the_depot_moves_in_km_on_the_globe_too():
-    moved = vary.with_depot_moved(OWN, *vary.offsets_km(OWN)[2])
-    assert vary.offsets_km(OWN)[1] == pytest.approx([OWN.distances[0, 1], 0], abs=1e-3)
+    moved = vary.with_depot_moved(OWN, *offsets_km(OWN)[2])
+    assert offsets_km(OWN)[1] == pytest.approx([OWN.distances[0, 1], 0], abs=1e-3)
     assert moved.distances[0, 2] == pytest.approx(0, abs=1e-6)
     with pytest.raises(hfvrp.InputError, match="matrix"):
         vary.with_depot_moved(replace(OWN, matrix=OWN.distances), 1, 0)

@@ -3,7 +3,7 @@
 import json
 import os
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -54,14 +54,21 @@ def build(
     """Build the book in `source` into OUT/html. With `check`, returns how it differs from data/results."""
     notebooks, published, out = read_notebooks(source), source / record.PUBLISHED, out.resolve()
     left_out = _left_out(notebooks, settings)
-    for name in (find(notebooks, wanted).name for wanted in only):
+    asked = [find(notebooks, wanted).name for wanted in only]
+    for name in asked:
         if name in left_out:
             raise InputError(f"--only {name}: this chapter {left_out[name]}")
     chosen = with_dependents(notebooks, only) if only else notebooks
     chosen = [notebook for notebook in chosen if notebook.name not in left_out]
     names = [notebook.name for notebook in chosen]
-    if check:
-        record.require_published(published, names, settings.as_recorded())
+    lacking = _lacking(chosen, record.read_runs(out), settings, left_out)
+    for name, needed in lacking.items():
+        if publish or (check and name in asked):
+            raise InputError(
+                f"{name} reads {needed}, which {out} lacks for these settings. Leave out --only."
+            )
+    checked = [name for name in names if check and name not in lacking]
+    record.require_published(published, checked, settings.as_recorded())
     if scheduler:
         check_scheduler(scheduler)
     runs = _claim(out, notebooks, forget=[*names, *left_out])
@@ -86,7 +93,6 @@ def build(
     write_site(source, out, notebooks, runs)
     if publish:
         record.publish(out, published, names)
-    checked = names if check else []
     return [
         f"{name}: {each}" for name in checked for each in differences(published / name, out / "tables" / name)
     ]
@@ -102,6 +108,15 @@ def _left_out(notebooks: list[Notebook], settings: Settings) -> dict[str, str]:
         elif notebook.needs_coordinates and chapter.case.matrix is not None:
             reasons[notebook.name] = "moves nodes, and a matrix has no distances to the new places"
     return reasons
+
+
+def _lacking(
+    chosen: list[Notebook], earlier: record.Runs, settings: Settings, left_out: Collection[str]
+) -> dict[str, str]:
+    """The chapters that will miss tables of the same settings, each with one that it needs."""
+    at_hand = {name for name, run in earlier.items() if run["settings"] == settings.as_recorded()}
+    at_hand |= {*left_out, *(notebook.name for notebook in chosen)}
+    return {each.name: needed for each in chosen for needed in each.needs if needed not in at_hand}
 
 
 def _claim(out: Path, notebooks: list[Notebook], forget: list[str]) -> record.Runs:

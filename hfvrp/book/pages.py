@@ -11,7 +11,8 @@ import pandas as pd
 from hfvrp.book import measurements
 from hfvrp.book.record import machine, read_runs
 from hfvrp.model.parameters import Parameters
-from hfvrp.study.chapter import ANSWER, PROFILES, literal, output_folder, with_image
+from hfvrp.study.cache import output_folder
+from hfvrp.study.chapter import ANSWER, PROFILES, literal, with_image
 from hfvrp.study.verdicts import BEST_FIRST
 
 

@@ -8,8 +8,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from hfvrp.cli.console import progress_bar
-from hfvrp.cli.options import CASE_HELP, Matrix, Params, Settings
-from hfvrp.io.params import parse_settings
+from hfvrp.cli.options import CASE_HELP, Matrix, Overrides, Params
+from hfvrp.io.params import parse_overrides
 from hfvrp.model.errors import InputError
 
 
@@ -19,7 +19,7 @@ def book(
         str | None, Option(metavar="NAME|FILE", help=f"{CASE_HELP} Default: the paper's.")
     ] = None,
     params: Params = None,
-    settings: Settings = None,
+    overrides: Overrides = None,
     only: Annotated[
         list[str] | None, Option(metavar="CHAPTER", help="Run this chapter, and those that depend on it.")
     ] = None,
@@ -44,7 +44,7 @@ def book(
     if matrix and not case:
         raise InputError("--matrix needs --case, to say whose distances it holds")
     request = build.Settings(
-        profile, case, params, parse_settings(settings or ()), str(matrix) if matrix else None
+        profile, case, params, parse_overrides(overrides or ()), str(matrix) if matrix else None
     )
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # As at Ctrl-C, the notebooks are ended too.
     try:

@@ -8,10 +8,10 @@ from typer import Argument, Exit, Option
 
 import hfvrp
 from hfvrp.cli.console import search_progress, show_evaluation, show_notes, show_result
-from hfvrp.cli.options import CASE_HELP, Matrix, Params, Settings
+from hfvrp.cli.options import CASE_HELP, Matrix, Overrides, Params
 from hfvrp.io.cases import DEFAULT_CASE
 from hfvrp.io.output import check_can_save, summary
-from hfvrp.io.params import parse_settings
+from hfvrp.io.params import parse_overrides
 from hfvrp.solvers import ALGORITHMS, DEFAULT_ALGORITHM
 
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the plan, schedule and report here.")]
@@ -21,7 +21,7 @@ AsJson = Annotated[bool, Option("--json", help="Write one JSON object to standar
 def solve(
     case: Annotated[str, Argument(help=CASE_HELP)] = DEFAULT_CASE,
     params: Params = None,
-    settings: Settings = None,
+    overrides: Overrides = None,
     matrix: Matrix = None,
     algorithm: Annotated[str, Option(metavar="NAME", help=", ".join(ALGORITHMS))] = DEFAULT_ALGORITHM,
     seed: Annotated[int, Option(help="With --iterations, the same seed gives the same result.")] = 1,
@@ -37,7 +37,7 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest plan, and the plans that trade cost for satisfaction."""
-    loaded = hfvrp.load_case(case, params, parse_settings(settings or ()), matrix)
+    loaded = hfvrp.load_case(case, params, parse_overrides(overrides or ()), matrix)
     show_notes(loaded.notes)
     first = None if start is None else hfvrp.load_plan(start, loaded)
     inputs = case, params, matrix, start
@@ -71,13 +71,13 @@ def evaluate(
     case: Annotated[str, Argument(help=CASE_HELP)],
     plan: Annotated[Path, Argument(help="A plan file.")],
     params: Params = None,
-    settings: Settings = None,
+    overrides: Overrides = None,
     matrix: Matrix = None,
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
     """Price a plan, and list the rules that it breaks."""
-    loaded = hfvrp.load_case(case, params, parse_settings(settings or ()), matrix)
+    loaded = hfvrp.load_case(case, params, parse_overrides(overrides or ()), matrix)
     show_notes(loaded.notes)
     evaluation = hfvrp.evaluate(loaded, hfvrp.load_plan(plan, loaded))
     inputs = case, params, matrix, plan

@@ -32,13 +32,13 @@ def read_params(path: Path) -> dict[str, Any]:
     return {key: section for key, section in values.items() if section is not None or key not in SECTIONS}
 
 
-def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+def parse_overrides(texts: Iterable[str]) -> dict[str, Any]:
     """Turn 'KEY=VALUE' texts into overrides. Values are YAML."""
     overrides = {}
-    for setting in settings:
-        key, equals, value = setting.partition("=")
+    for text in texts:
+        key, equals, value = text.partition("=")
         if not equals or not key.strip():
-            raise InputError(f"--set {setting}: write KEY=VALUE, such as vehicles.electric.count=9")
+            raise InputError(f"--set {text}: write KEY=VALUE, such as vehicles.electric.count=9")
         overrides[key.strip()] = _parse(value, f"--set {key}")
     return overrides
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from hfvrp.io.schedule import own_columns
-from hfvrp.model.case import EARTH_RADIUS_KM, Case
+from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation, evaluate
+from hfvrp.model.geometry import offsets_km
 from hfvrp.model.result import Result
 
 TEMPLATE = Path(__file__).with_name("report.html")
@@ -27,6 +28,9 @@ def report(case: Case, outcome: Result | Evaluation, start: Evaluation | None = 
         notes = [*outcome.notes, *outcome.remarks()]
         if shown < size:
             notes.append(f"The report shows {shown} of the front's {size} plans; plan.json has them all.")
+    if case.coordinates is None:
+        notes.append("The table has no coordinates, so the map is laid out from the road distances.")
+    places = offsets_km(case).round(4).tolist()
     own = case.nodes[own_columns(case)].fillna("").astype(str)
     figures = {
         "name": case.name,
@@ -35,9 +39,7 @@ def report(case: Case, outcome: Result | Evaluation, start: Evaluation | None = 
         "nodes": [
             {"id": node.id, "kind": node.kind, "own": texts, "at": place}
             | {key: _plain(getattr(node, key)) for key in ("delivery", "pickup", "ready", "due")}
-            for node, texts, place in zip(
-                case.node.values(), own.to_numpy().tolist(), _places(case), strict=True
-            )
+            for node, texts, place in zip(case.node.values(), own.to_numpy().tolist(), places, strict=True)
         ],
         "visitFields": ["row", *VISIT_FIELDS],
         "plans": [_plan(plan) for plan in plans],
@@ -50,18 +52,6 @@ def report(case: Case, outcome: Result | Evaluation, start: Evaluation | None = 
 
 def _plain(value: float) -> float | None:
     return round(value, 3) if math.isfinite(value) else None
-
-
-def _places(case: Case) -> list[Any]:
-    """Km east and north."""
-    if case.coordinates is None:
-        return [None] * len(case.node)
-    places = case.nodes[list(case.coordinates)].to_numpy()
-    if case.coordinates == ("lon", "lat"):
-        depot = places[case.depot.row]
-        places = np.radians((places - depot + 180) % 360 - 180) * EARTH_RADIUS_KM
-        places[:, 0] *= math.cos(math.radians(depot[1]))
-    return places.round(4).tolist()
 
 
 def _plan(plan: Evaluation) -> dict[str, Any]:

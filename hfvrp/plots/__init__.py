@@ -3,6 +3,7 @@
 from hfvrp.plots.interactive import day_player, front_explorer
 from hfvrp.plots.maps import case_map, routes
 from hfvrp.plots.search import convergence, cost_bars, front
+from hfvrp.plots.studies import heat_map, responses, stacked_costs
 from hfvrp.plots.style import COLOURS, ELECTRIC, FUEL, PAPER, plain, subplots, to_image, use_style
 from hfvrp.plots.timelines import load_and_battery, schedule, speed_curve, time_axis, windows
 
@@ -17,11 +18,14 @@ __all__ = [
     "day_player",
     "front",
     "front_explorer",
+    "heat_map",
     "load_and_battery",
     "plain",
+    "responses",
     "routes",
     "schedule",
     "speed_curve",
+    "stacked_costs",
     "subplots",
     "time_axis",
     "to_image",

@@ -10,9 +10,10 @@ import numpy as np
 
 from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation, evaluate
+from hfvrp.model.geometry import places
 from hfvrp.model.result import Result
 from hfvrp.model.trip import Trip
-from hfvrp.plots.maps import aspect, places
+from hfvrp.plots.maps import aspect
 from hfvrp.plots.style import COLOURS, ELECTRIC, FUEL
 
 MOST_PLANS = 60

@@ -3,33 +3,20 @@
 import math
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation
+from hfvrp.model.geometry import places
 from hfvrp.plots.style import COLOURS, GREY, canvas, legend_below, line_of, plain, styled
 
 MOST_LABELS = 60
-MOST_LANDMARKS = 300
 AXIS_LABELS = {
     ("x", "y"): ("x (km)", "y (km)"),
     ("lon", "lat"): ("longitude (°)", "latitude (°)"),
     None: ("km, laid out from the road distances", "km"),
 }
-
-
-def places(case: Case) -> np.ndarray:
-    """Where to draw each node. Without coordinates, classical scaling lays them out from the matrix."""
-    if case.coordinates:
-        return case.nodes[list(case.coordinates)].to_numpy()
-    landmarks = np.arange(0, len(case.nodes), math.ceil(len(case.nodes) / MOST_LANDMARKS))
-    squared = ((case.distances[:, landmarks] + case.distances[landmarks].T) / 2) ** 2
-    centred = (squared[landmarks].mean(axis=0) - squared) / 2
-    centred -= centred.mean(axis=1, keepdims=True)
-    spreads, directions = np.linalg.eigh(centred[landmarks])
-    return centred @ directions[:, [-1, -2]] / np.sqrt(np.maximum(spreads[[-1, -2]], 1e-6))
 
 
 def aspect(case: Case) -> float:

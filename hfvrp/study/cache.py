@@ -51,9 +51,12 @@ def key(run: Run) -> str:
     return digest.hexdigest()
 
 
-def folder() -> Path:
-    from hfvrp.study.chapter import output_folder  # Brings matplotlib, which workers would wait for in vain.
+def output_folder() -> Path:
+    """Where a build's files go. `hfvrp book` sets HFVRP_OUT for the notebooks that it runs."""
+    return Path(os.environ.get("HFVRP_OUT", "_build"))
 
+
+def folder() -> Path:
     return Path(os.environ.get("HFVRP_RUNS") or output_folder() / "cache")
 
 

@@ -1,12 +1,10 @@
 """What every chapter shares: its cases, its budgets, and how it shows prose, figures and tables."""
 
-import os
 import re
 import shutil
 from base64 import b64encode
 from collections.abc import Collection, Mapping
 from html import escape
-from numbers import Integral, Real
 from pathlib import Path
 from textwrap import dedent
 from typing import Any, TypeVar
@@ -17,9 +15,12 @@ from matplotlib.figure import Figure
 
 from hfvrp.io.bundled import builtin_cases
 from hfvrp.io.cases import DEFAULT_CASE, load_case
-from hfvrp.io.params import parse_settings
+from hfvrp.io.params import parse_overrides
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.plots.style import to_image, use_style
+from hfvrp.study.cache import output_folder
+from hfvrp.study.check import UNCHECKED
+from hfvrp.study.table_html import has_labels, table_html
 
 PROFILES = {
     "tiny": "This is the tiny run, which only tests the code. Its numbers mean nothing.",
@@ -28,15 +29,8 @@ PROFILES = {
 }
 PAPER_CASES = (DEFAULT_CASE, "c101-40")
 ANSWER = "answer.md"  # Beside a chapter's tables.
-UNCHECKED = "*"  # In a CSV file, ends the name of a column that depends on the machine's speed.
-_NUMBER = "\N{INVISIBLE SEPARATOR}"  # Marks a cell to align on the right, on its way through pandas.
 
 Value = TypeVar("Value")
-
-
-def output_folder() -> Path:
-    """Where tables and figures go. `hfvrp book` sets HFVRP_OUT for the notebooks that it runs."""
-    return Path(os.environ.get("HFVRP_OUT", "_build"))
 
 
 def literal(name: object) -> str:
@@ -63,7 +57,7 @@ class Chapter:
         if profile not in PROFILES:
             raise InputError(f"unknown profile '{profile}'. {suggest(profile, PROFILES)}")
         if isinstance(overrides, str):  # papermill -p overrides "KEY=VALUE; KEY=VALUE"
-            overrides = parse_settings(filter(str.strip, overrides.split(";")))
+            overrides = parse_overrides(filter(str.strip, overrides.split(";")))
         self.name, self.profile = name, profile
         self.params, self.overrides = params, dict(overrides or {})
         given = PAPER_CASES if case is None else (case,)
@@ -86,7 +80,7 @@ class Chapter:
         listed = "; ".join(f"{key} = {value}" for key, value in used.items() if value is not None)
         values = pd.DataFrame({name: case.params.table()["value"] for name, case in self.cases.items()})
         notice = f"<p><strong>{PROFILES[self.profile]}</strong> Settings: {escape(listed)}.</p>"
-        folded = f"<details><summary>Every parameter</summary>{_table_html(values.astype(str))}</details>"
+        folded = f"<details><summary>Every parameter</summary>{table_html(values.astype(str))}</details>"
         _show_html(f'<div class="run run-{self.profile}">{notice}{folded}</div>')
 
     def say(self, text: str) -> None:
@@ -128,7 +122,7 @@ class Chapter:
         """Show a table, and `save` it. `formats` is such as "{:.1%}", for all columns or by column."""
         self.save(name, table, unchecked)
         _show_html(
-            f'<div class="result"><p class="caption">{escape(caption)}</p>{_table_html(table, formats)}</div>'
+            f'<div class="result"><p class="caption">{escape(caption)}</p>{table_html(table, formats)}</div>'
         )
 
     def save(self, name: str, table: pd.DataFrame, unchecked: Collection[str] = ()) -> None:
@@ -140,7 +134,7 @@ class Chapter:
             for column in table.columns
         ]
         self._tables.mkdir(parents=True, exist_ok=True)
-        flat.to_csv(self._tables / f"{name}.csv", index=_has_labels(table), lineterminator="\n")
+        flat.to_csv(self._tables / f"{name}.csv", index=has_labels(table), lineterminator="\n")
 
     def read(self, chapter: str, name: str) -> pd.DataFrame | None:
         """A table that another chapter saved, if it has run. List it under `needs` in the metadata."""
@@ -165,34 +159,3 @@ def _show_html(html: str) -> None:
     # The class keeps MathJax away from dollar signs in a user's names.
     shown = f'<div class="hfvrp tex2jax_ignore mathjax_ignore">{html}</div>'
     display({"text/html": shown}, raw=True)
-
-
-def _has_labels(table: pd.DataFrame) -> bool:
-    return table.index.name is not None or not pd.api.types.is_integer_dtype(table.index)
-
-
-def _table_html(table: pd.DataFrame, formats: Mapping[str, str] | str | None = None) -> str:
-    shown = table.astype(object)
-    for place, column in enumerate(table.columns):
-        form = formats.get(column) if isinstance(formats, Mapping) else formats
-        shown.iloc[:, place] = [_cell(value, form) for value in shown.iloc[:, place]]
-    with pd.option_context("display.max_colwidth", None):
-        html = shown.to_html(index=_has_labels(table), border=0, justify="left")
-    html = html.replace(f"<td>{_NUMBER}", '<td class="number">')
-    # A narrow column would otherwise break a name at its hyphen, and squeeze a sentence to a word a line.
-    head, start, body = html.partition("<tbody>")
-    body = re.sub(r"<(td|th(?: rowspan[^>]*)?)>(?=[^<]{1,14}<)", r'<\1 class="name">', body)
-    html = head + start + re.sub(r"<(td|th(?: rowspan[^>]*)?)>(?=[^<]{40})", r'<\1 class="sentence">', body)
-    return f'<div style="overflow-x: auto">{html}</div>'
-
-
-def _cell(value: Any, form: str | None) -> str:
-    if pd.api.types.is_scalar(value) and pd.isna(value):
-        return f"{_NUMBER}–"
-    if pd.api.types.is_bool(value):
-        return "yes" if value else "no"
-    if not isinstance(value, Real):
-        return str(value)
-    if form is None and isinstance(value, Integral):
-        return f"{_NUMBER}{value:,}"
-    return _NUMBER + (form or ("{:,.2f}" if abs(float(value)) >= 10 else "{:.4g}")).format(value)

@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hfvrp.study.chapter import UNCHECKED
-
+UNCHECKED = "*"  # In a CSV file, ends the name of a column that depends on the machine's speed.
 RELATIVE = 1e-6
 ABSOLUTE = 1e-9  # A difference of two equal costs is rounding noise, and has no relative size.
 

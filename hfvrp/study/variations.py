@@ -1,16 +1,14 @@
 """Changed copies of a case, each relative to its own fleet, depot and demand."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from hfvrp.model.case import EARTH_RADIUS_KM, Case
+from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError
+from hfvrp.model.geometry import km_per_unit
 from hfvrp.model.parameters import Parameters, Vehicle
-
-KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 
 
 def fleet_size(case: Case, electric: bool | None = None) -> int:
@@ -92,15 +90,11 @@ def with_pickups(case: Case, share: float) -> Case:
     return case.with_nodes(nodes)
 
 
-def offsets_km(case: Case) -> np.ndarray:
-    """How far east and north of the depot each node lies."""
-    places = case.nodes[list(_axes(case))].to_numpy()
-    return (places - places[case.depot.row]) * _km_per_unit(case)
-
-
 def with_depot_moved(case: Case, east_km: float, north_km: float) -> Case:
+    if case.matrix is not None or case.coordinates is None:
+        raise InputError(f"{case.name}: the depot cannot be moved, since a matrix fixes the distances")
     nodes = case.nodes.copy()
-    nodes.loc[case.depot.row, list(_axes(case))] += np.array([east_km, north_km]) / _km_per_unit(case)
+    nodes.loc[case.depot.row, list(case.coordinates)] += np.array([east_km, north_km]) / km_per_unit(case)
     return case.with_nodes(nodes)
 
 
@@ -112,18 +106,6 @@ def mean_distance_km(case: Case) -> float:
 def depot_shift_km(case: Case) -> float:
     """A move that means as much for this case as the paper's 10 km do for its own, to two digits."""
     return float(f"{0.4 * mean_distance_km(case):.2g}")
-
-
-def _axes(case: Case) -> tuple[str, str]:
-    if case.matrix is not None or case.coordinates is None:
-        raise InputError(f"{case.name}: the depot cannot be moved, since a matrix fixes the distances")
-    return case.coordinates
-
-
-def _km_per_unit(case: Case) -> np.ndarray:
-    if case.coordinates == ("x", "y"):
-        return np.ones(2)
-    return KM_PER_DEGREE * np.array([math.cos(math.radians(case.nodes["lat"][case.depot.row])), 1])
 
 
 def _electric(case: Case) -> list[tuple[str, Vehicle]]:
