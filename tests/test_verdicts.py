@@ -120,4 +120,4 @@ def test_check_misses_no_table(tmp_path):
 
 
 def test_rounding_noise_gives_an_interval_no_width():
-    assert f"{interval([7012.3, 7012.3 + 1e-12, 7012.3]):.5g}" == "7012.3 ± 0"
+    assert f"{interval([7012.3, 7012.3 + 1e-12, 7012.3]):.5g}" == "7012.3"

@@ -12,7 +12,8 @@ from hfvrp.book import measurements
 from hfvrp.book.record import machine, read_runs
 from hfvrp.model.parameters import Parameters
 from hfvrp.study.cache import output_folder
-from hfvrp.study.chapter import ANSWER, PROFILES, literal, with_image
+from hfvrp.study.chapter import ANSWER, PROFILES, with_image
+from hfvrp.study.prose import literal
 from hfvrp.study.verdicts import BEST_FIRST
 
 
@@ -37,13 +38,11 @@ def tally(chapter: str, table: str) -> str:
 
 
 def answers(*chapters: str) -> str:
-    """The answers of those chapters that were built."""
+    """The conclusions of those chapters that were built, without their details."""
     paths = {chapter: output_folder() / "tables" / chapter / ANSWER for chapter in chapters}
-    return "\n\n".join(
-        f"**{_link(chapter)}.** {path.read_text(encoding='utf-8')}"
-        for chapter, path in paths.items()
-        if path.is_file()
-    )
+    texts = {chapter: path.read_text(encoding="utf-8") for chapter, path in paths.items() if path.is_file()}
+    conclusions = {chapter: " ".join(text.partition("\n\n")[0].split()) for chapter, text in texts.items()}
+    return "\n".join(f"- **{_link(chapter)}.** {text}" for chapter, text in conclusions.items())
 
 
 def figure(chapter: str, name: str) -> str:

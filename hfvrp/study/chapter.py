@@ -1,6 +1,5 @@
 """What every chapter shares: its cases, its budgets, and how it shows prose, figures and tables."""
 
-import re
 import shutil
 from base64 import b64encode
 from collections.abc import Collection, Mapping
@@ -20,6 +19,7 @@ from hfvrp.model.errors import InputError, suggest
 from hfvrp.plots.style import to_image, use_style
 from hfvrp.study.cache import output_folder
 from hfvrp.study.check import UNCHECKED
+from hfvrp.study.prose import literal
 from hfvrp.study.table_html import has_labels, table_html
 
 PROFILES = {
@@ -31,11 +31,6 @@ PAPER_CASES = (DEFAULT_CASE, "c101-40")
 ANSWER = "answer.md"  # Beside a chapter's tables.
 
 Value = TypeVar("Value")
-
-
-def literal(name: object) -> str:
-    """A user's name, kept from being read as Markdown, HTML or mathematics in `say` and `answer`."""
-    return re.sub(r"([\\`*_{}\[\]<>$&|#~:@])", r"\\\1", " ".join(str(name).split()))
 
 
 class Chapter:
@@ -87,12 +82,16 @@ class Chapter:
         """Computed prose, in Markdown. Pass a user's names through `literal`."""
         display({"text/markdown": dedent(text).strip()}, raw=True)
 
-    def answer(self, text: str) -> None:
-        """The computed answer to the chapter's question. The built book moves it up under the question."""
+    def answer(self, conclusion: str, details: Mapping[str, str] | None = None) -> None:
+        """The computed answer to the chapter's question. The built book moves it up under the question.
+
+        `details` become a list under the conclusion, each with its label, such as the name of a case.
+        """
+        points = "\n".join(f"- *{literal(label)}:* {text}" for label, text in (details or {}).items())
+        text = f"{dedent(conclusion).strip()}\n\n{points}".strip()
         self._tables.mkdir(parents=True, exist_ok=True)
-        (self._tables / ANSWER).write_text(dedent(text).strip() + "\n", encoding="utf-8")
-        markdown = f"**Answer.** {dedent(text).strip()}"
-        display({"text/markdown": markdown}, raw=True, metadata={"hfvrp": {"role": "answer"}})
+        (self._tables / ANSWER).write_text(text + "\n", encoding="utf-8")
+        display({"text/markdown": f"**Answer.** {text}"}, raw=True, metadata={"hfvrp": {"role": "answer"}})
 
     def figure(self, name: str, figure: Figure, caption: str, alt: str) -> None:
         """Show a figure, and write it as PNG. Caption and alt text are plain text."""
@@ -118,12 +117,14 @@ class Chapter:
         caption: str,
         formats: Mapping[str, str] | str | None = None,
         unchecked: Collection[str] = (),
+        folded: bool = False,
     ) -> None:
         """Show a table, and `save` it. `formats` is such as "{:.1%}", for all columns or by column."""
         self.save(name, table, unchecked)
-        _show_html(
-            f'<div class="result"><p class="caption">{escape(caption)}</p>{table_html(table, formats)}</div>'
-        )
+        body = table_html(table, formats)
+        if folded:
+            body = f"<details><summary>Show the {len(table)} rows</summary>{body}</details>"
+        _show_html(f'<div class="result"><p class="caption">{escape(caption)}</p>{body}</div>')
 
     def save(self, name: str, table: pd.DataFrame, unchecked: Collection[str] = ()) -> None:
         """Write a table as CSV. `hfvrp book --check` passes over the `unchecked` columns, such as seconds."""

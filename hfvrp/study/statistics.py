@@ -20,12 +20,12 @@ class Interval(NamedTuple):
     runs: int
 
     def __format__(self, form: str) -> str:
-        """Such as '3.2 ± 0.4', for prose."""
+        """Such as '3.2 ± 0.4', for prose. Noise that rounds to zero is left out."""
         if not self.runs:
             return "n/a"
         noise = format(self.high - self.mean, form.removeprefix("+"))
         mean = format(self.mean, "+z" + form[1:] if form.startswith("+") else "z" + form)
-        return f"{mean} ± {noise}" if self.runs > 1 else mean
+        return f"{mean} ± {noise}" if noise.strip("0.") else mean
 
 
 def interval(samples: ArrayLike) -> Interval:

@@ -1,0 +1,36 @@
+"""The small pieces of computed sentences, so that a conclusion stays true when the parameters change."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+
+def literal(name: object) -> str:
+    """A user's name, kept from being read as Markdown, HTML or mathematics in `say` and `answer`."""
+    return re.sub(r"([\\`*_{}\[\]<>$&|#~:@])", r"\\\1", " ".join(str(name).split()))
+
+
+def listed(items: Iterable[object], form: str = "{}") -> str:
+    """Such as 'a, b and c', with each item put into `form`."""
+    words = [form.format(item) for item in items]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def span(values: Iterable[float], form: str = "z.1f") -> str:
+    """Such as '3.2 to 4.0', or one figure if the ends look the same. Missing values are left out."""
+    known = pd.Series(list(values), dtype=float).dropna()
+    if known.empty:
+        return "n/a"
+    low, high = format(known.min(), form), format(known.max(), form)
+    return low if low == high else f"{low} to {high}"
+
+
+def where(holds: Mapping[str, bool]) -> str:
+    """The cases in which something holds, such as 'in both cases' or 'in r101-40 only'."""
+    names = [literal(name) for name, true in holds.items() if true]
+    if len(holds) == 1:
+        return "in this case" if names else "in no case tried"
+    if len(names) == len(holds):
+        return "in both cases" if len(holds) == 2 else "in every case"
+    return f"in {listed(names)} only" if names else "in no case tried"
