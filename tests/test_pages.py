@@ -104,6 +104,15 @@ def test_both_figures_work_in_the_book(page):
 
 
 @needs_book
+def test_the_verdicts_can_be_read_without_scrolling_sideways(page):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.goto(Path(BOOK, "notebooks/17-verdicts.html").resolve().as_uri())
+    column = page.get_by_role("columnheader", name="verdict", exact=True).first
+    heading, frame = column.bounding_box(), column.locator("xpath=ancestor::div[1]").bounding_box()
+    assert heading["x"] + heading["width"] <= frame["x"] + frame["width"] + 1
+
+
+@needs_book
 def test_every_page_is_whole(page):
     files = [file.resolve() for part in ("book", "notebooks") for file in Path(BOOK, part).glob("*.html")]
     assert files

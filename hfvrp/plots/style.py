@@ -1,6 +1,7 @@
 """The one style. Colours follow Okabe and Ito's palette, and no meaning rests on red against green alone."""
 
 import io
+import math
 import warnings
 from collections.abc import Callable
 from functools import cache, wraps
@@ -110,4 +111,6 @@ def legend_below(ax: Axes) -> None:
         entries |= dict(zip(labels, handles, strict=True))
     figure.legends.clear()
     if entries:
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 5))
+        rows = math.ceil(len(entries) / 5)
+        columns = math.ceil(len(entries) / rows)
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)

@@ -19,7 +19,7 @@ from hfvrp.model.errors import InputError, suggest
 from hfvrp.plots.style import to_image, use_style
 from hfvrp.study.cache import output_folder
 from hfvrp.study.check import UNCHECKED
-from hfvrp.study.prose import literal
+from hfvrp.study.prose import literal, unbroken
 from hfvrp.study.table_html import has_labels, table_html
 
 PROFILES = {
@@ -80,7 +80,7 @@ class Chapter:
 
     def say(self, text: str) -> None:
         """Computed prose, in Markdown. Pass a user's names through `literal`."""
-        display({"text/markdown": dedent(text).strip()}, raw=True)
+        display({"text/markdown": unbroken(dedent(text).strip())}, raw=True)
 
     def answer(self, conclusion: str, details: Mapping[str, str] | None = None) -> None:
         """The computed answer to the chapter's question. The built book moves it up under the question.
@@ -88,7 +88,7 @@ class Chapter:
         `details` become a list under the conclusion, each with its label, such as the name of a case.
         """
         points = "\n".join(f"- *{literal(label)}:* {text}" for label, text in (details or {}).items())
-        text = f"{dedent(conclusion).strip()}\n\n{points}".strip()
+        text = unbroken(f"{dedent(conclusion).strip()}\n\n{points}".strip())
         self._tables.mkdir(parents=True, exist_ok=True)
         (self._tables / ANSWER).write_text(text + "\n", encoding="utf-8")
         display({"text/markdown": f"**Answer.** {text}"}, raw=True, metadata={"hfvrp": {"role": "answer"}})

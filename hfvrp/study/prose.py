@@ -11,6 +11,11 @@ def literal(name: object) -> str:
     return re.sub(r"([\\`*_{}\[\]<>$&|#~:@])", r"\\\1", " ".join(str(name).split()))
 
 
+def unbroken(text: str) -> str:
+    """Keep a figure on one line with its noise and its per cent sign."""
+    return re.sub(r"(?<=\d) (?=[%±])|(?<=±) ", "\N{NO-BREAK SPACE}", text)
+
+
 def listed(items: Iterable[object], form: str = "{}") -> str:
     """Such as 'a, b and c', with each item put into `form`."""
     words = [form.format(item) for item in items]

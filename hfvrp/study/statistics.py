@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 CONFIDENCE = 0.95
+NO_PLAN = "no plan"  # The column of reasons in a summary.
 SAME = 1e-10  # Seeds that reach the same plan differ by this share at most, through the order of sums.
 
 
@@ -64,7 +65,7 @@ def summarise(table: pd.DataFrame, by: str | Sequence[str], columns: Sequence[st
     summary = groups[list(columns)].mean()
     summary.insert(1, "noise", groups[columns[0]].agg(lambda seeds: interval(seeds).high - seeds.mean()))
     if not table["feasible"].all():
-        summary["no plan"] = groups["reason"].agg(_why_not)
+        summary[NO_PLAN] = groups["reason"].agg(_why_not)
     return summary
 
 
