@@ -11,7 +11,7 @@ import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import hfvrp
-from hfvrp.book import build, pages, record
+from hfvrp.book import build, execute, pages, record
 from hfvrp.book.notebooks import read_notebooks, with_dependents
 from hfvrp.cli import main
 from hfvrp.io.bundled import COMPENDIUM, DATA
@@ -131,6 +131,21 @@ def test_a_chapter_that_lacks_tables_is_neither_checked_nor_published(book, run,
         status, said = run(*fresh, *request)
         assert (status, "02-twice reads 04-depot" in said) == (2, True)
     assert run(*fresh, "battery", "--check")[0] == 0
+
+
+@pytest.mark.parametrize(("deaths", "status"), [(1, 0), (execute.MOST_STARTS, 1)])
+def test_a_kernel_that_dies_on_starting_is_started_again(book, run, monkeypatch, deaths, status):
+    monkeypatch.setattr(build, "write_site", lambda *arguments: None)
+    (book / "ipykernel_launcher.py").write_text(
+        "import pathlib, runpy\n"
+        f"starts = pathlib.Path({str(book / 'starts')!r})\n"
+        "starts.write_text(starts.read_text() + '|' if starts.exists() else '|')\n"
+        f"assert len(starts.read_text()) > {deaths}, 'Address already in use'\n"
+        "runpy.run_module('ipykernel', run_name='__main__')\n"
+    )
+    write_chapter("04-depot", BATTERY)
+    assert run("book", "--only", "depot")[0] == status
+    assert len((book / "starts").read_text()) == min(deaths + 1, execute.MOST_STARTS)
 
 
 def test_a_failing_cell_fails_the_build_and_names_its_chapter(book, run):

@@ -2,6 +2,7 @@
 
 import _thread
 import json
+import signal
 import subprocess
 import sys
 
@@ -27,8 +28,16 @@ def test_a_new_process_gives_the_same_front_and_its_output_is_a_plan(algorithm, 
         assert evaluation.total_cost == pytest.approx(plan["total_cost"])
 
 
+@pytest.fixture
+def keyboard():
+    """A shell's background job ignores Ctrl-C, and the search would then never end."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @BOTH
-def test_ctrl_c_returns_the_best_plan_so_far(algorithm, iterations):
+def test_ctrl_c_returns_the_best_plan_so_far(algorithm, iterations, keyboard):
     pressed = []
 
     def press_once(share, cost):

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from hfvrp.book.notebooks import Notebook
 from hfvrp.model.errors import InputError
 
 CORES_FOR_A_CHAPTER = 4  # On a large machine. More would stand idle while it draws its figures.
+MOST_STARTS = 3
 
 
 class BuildError(Exception):
@@ -37,6 +39,7 @@ def execute(
     environment = {**os.environ, **shared, **environment, "HFVRP_JOBS": str(math.ceil(jobs / abreast))}
     waiting = sorted(notebooks, key=lambda notebook: -notebook.seconds)
     running: dict[Notebook, tuple[subprocess.Popen[bytes], float]] = {}
+    starts: Counter[Notebook] = Counter()
     folder.mkdir(parents=True, exist_ok=True)
     try:
         while waiting or running:
@@ -44,15 +47,19 @@ def execute(
             for notebook in [each for each in waiting if unfinished.isdisjoint(each.needs)]:
                 if len(running) < abreast:
                     waiting.remove(notebook)
+                    starts[notebook] += 1
                     running[notebook] = _start(notebook, parameters, folder, environment), time.monotonic()
             progress(1 - _work([*waiting, *running]) / _work(notebooks), ", ".join(n.name for n in running))
             time.sleep(0.1)
             for notebook, (process, began) in list(running.items()):
                 if process.poll() is not None:
                     del running[notebook]
-                    if process.returncode:
+                    if not process.returncode:
+                        yield notebook, time.monotonic() - began
+                    elif starts[notebook] < MOST_STARTS and _kernel_never_started(notebook, folder):
+                        waiting.insert(0, notebook)
+                    else:
                         raise _failure(notebook, folder)
-                    yield notebook, time.monotonic() - began
     finally:
         for process, _ in running.values():
             process.kill()  # Its kernel notices, and ends too. Finished solves are in the cache.
@@ -74,6 +81,11 @@ def _start(
     command = [sys.executable, "-m", "papermill", *paths, *options, "-y", yaml.safe_dump(dict(parameters))]
     with executed.with_suffix(".log").open("wb") as log:
         return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment)
+
+
+def _kernel_never_started(notebook: Notebook, folder: Path) -> bool:
+    """Jupyter picks free ports before a kernel binds them, so two that start together can pick the same."""
+    return b"before replying to kernel_info" in (folder / f"{notebook.name}.log").read_bytes()
 
 
 def _failure(notebook: Notebook, folder: Path) -> Exception:
