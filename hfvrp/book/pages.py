@@ -121,6 +121,7 @@ def _signature(thing: Any, width: int) -> str:
     signature = inspect.signature(thing)
     text = str(signature.replace(return_annotation=signature.empty) if inspect.isclass(thing) else signature)
     text = re.sub(r"\b(?:[a-z_]+\.)+(?=[A-Z]|ndarray)", "", text)
+    text = re.sub(r"<factory>|<function .*? at 0x\w+>", "...", text)
     if len(text) > width:
         text = re.sub(r"(^\(|, )(?=\*|\w+[:=])", lambda gap: f"{gap[1].strip()}\n    ", text)
     return text
