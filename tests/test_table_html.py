@@ -2,6 +2,7 @@ import math
 import re
 
 import pandas as pd
+import pytest
 
 from hfvrp.study.table_html import table_html
 
@@ -25,3 +26,9 @@ def test_a_reason_for_no_plan_stands_once_under_the_table():
     html = table_html(pd.DataFrame({"cost": [1, math.nan, math.nan], "no plan": ["", "A < B.", "A < B."]}))
     assert [row[1] for row in rows(html)] == ["no plan", "", "note 1", "note 1"]
     assert html.partition("</table>")[2].count("Note 1. A &lt; B.") == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_labels_stand_beside_two_rows_of_headings():
+    table = pd.concat({"a": pd.DataFrame({"low": [1]}, pd.Index(["diesel"], name="price"))}, axis=1)
+    assert rows(table_html(table)) == [["", "a"], ["price", "low"], ["diesel", "1"]]

@@ -71,5 +71,6 @@ def _with_labels_as_columns(shown: pd.DataFrame) -> pd.DataFrame:
     labels = labels.mask(repeated, "")
     flat = shown.reset_index(drop=True)
     for place, name in enumerate(shown.index.names):
-        flat.insert(place, name or "", labels.iloc[:, place], allow_duplicates=True)
+        heading = (*[""] * (flat.columns.nlevels - 1), name or "") if flat.columns.nlevels > 1 else name or ""
+        flat.insert(place, heading, labels.iloc[:, place], allow_duplicates=True)
     return flat
