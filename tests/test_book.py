@@ -15,6 +15,7 @@ from hfvrp.book import build, execute, pages, record
 from hfvrp.book.notebooks import read_notebooks, with_dependents
 from hfvrp.cli import main
 from hfvrp.io.bundled import COMPENDIUM, DATA
+from hfvrp.study.chapter import Chapter
 
 PARAMETERS = 'profile = "quick"\ncase = None\nparams = None\noverrides = {}\nmatrix = None'
 OPENING = """
@@ -146,6 +147,12 @@ def test_a_kernel_that_dies_on_starting_is_started_again(book, run, monkeypatch,
     write_chapter("04-depot", BATTERY)
     assert run("book", "--only", "depot")[0] == status
     assert len((book / "starts").read_text()) == min(deaths + 1, execute.MOST_STARTS)
+
+
+def test_the_front_page_takes_a_conclusion_whole_and_leaves_its_details(tmp_path, monkeypatch):
+    monkeypatch.setenv("HFVRP_OUT", str(tmp_path))
+    Chapter("01-case").answer("It saves 3 %.", {"north": "A detail."})
+    assert pages.answers("01-case").endswith("** It saves 3\N{NO-BREAK SPACE}%.")
 
 
 def test_a_failing_cell_fails_the_build_and_names_its_chapter(book, run):

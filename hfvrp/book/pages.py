@@ -40,9 +40,11 @@ def tally(chapter: str, table: str) -> str:
 def answers(*chapters: str) -> str:
     """The conclusions of those chapters that were built, without their details."""
     paths = {chapter: output_folder() / "tables" / chapter / ANSWER for chapter in chapters}
-    texts = {chapter: path.read_text(encoding="utf-8") for chapter, path in paths.items() if path.is_file()}
-    conclusions = {chapter: " ".join(text.partition("\n\n")[0].split()) for chapter, text in texts.items()}
-    return "\n".join(f"- **{_link(chapter)}.** {text}" for chapter, text in conclusions.items())
+    return "\n".join(
+        f"- **{_link(chapter)}.** " + path.read_text(encoding="utf-8").strip().partition("\n\n")[0]
+        for chapter, path in paths.items()
+        if path.is_file()
+    )
 
 
 def figure(chapter: str, name: str) -> str:
