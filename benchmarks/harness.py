@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from boltons.fileutils import atomic_save
 from joblib import Parallel, delayed
 
 import hfvrp
@@ -66,8 +67,8 @@ def measure(name: str, jobs: dict[str, Job], options: argparse.Namespace) -> pd.
 
 def _run(job: Job, file: Path) -> None:
     row = json.dumps(job())
-    file.with_suffix(".part").write_text(row)
-    file.with_suffix(".part").replace(file)
+    with atomic_save(file, overwrite_part=True) as draft:
+        draft.write(row.encode())
     print(row, flush=True)
 
 

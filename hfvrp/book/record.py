@@ -11,6 +11,8 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
+from boltons.fileutils import atomic_save
+
 from hfvrp.model.errors import InputError
 
 RECORD = "runs.json"
@@ -41,9 +43,8 @@ def read_runs(folder: Path) -> Runs:
 
 def write_runs(folder: Path, runs: Runs) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    draft = folder / f"{RECORD}.draft"
-    draft.write_text(json.dumps(dict(sorted(runs.items())), indent=1) + "\n", encoding="utf-8")
-    draft.replace(folder / RECORD)
+    with atomic_save(folder / RECORD, overwrite_part=True) as file:
+        file.write(json.dumps(dict(sorted(runs.items())), indent=1).encode() + b"\n")
 
 
 def machine() -> dict[str, Any]:
