@@ -14,6 +14,7 @@ from hfvrp.model.evaluation import Evaluation, evaluate
 from hfvrp.model.parameters import Parameters
 from hfvrp.model.plan import Plan, Route
 from hfvrp.model.result import Result
+from hfvrp.model.terms import cost, rule
 from hfvrp.solvers.solve import solve
 
 __all__ = [
@@ -24,9 +25,11 @@ __all__ = [
     "Plan",
     "Result",
     "Route",
+    "cost",
     "evaluate",
     "load_case",
     "load_plan",
+    "rule",
     "save",
     "solve",
 ]

@@ -9,33 +9,38 @@ import numpy as np
 import pandas as pd
 
 from hfvrp.model import display
-from hfvrp.model.errors import InputError
+from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.layers import override
-from hfvrp.model.nodes import COORDINATES, Node, complete
-from hfvrp.model.parameters import Parameters
+from hfvrp.model.nodes import COORDINATES, Node, complete, optional_numbers
+from hfvrp.model.parameters import Parameters, Vehicle
 from hfvrp.model.speed import SpeedProfile
+from hfvrp.model.terms import Term
+from hfvrp.model.units import HOUR
 
 EARTH_RADIUS_KM = 6371.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case:
-    """A problem to solve. Do not edit one: `with_nodes` and `with_overrides` make changed copies."""
+    """A problem to solve. Do not edit one: `with_nodes`, `with_overrides` and `with_terms` make copies."""
 
     nodes: pd.DataFrame
     params: Parameters = field(default_factory=Parameters)
     name: str = "case"
     matrix: np.ndarray | None = None  # Road km from row to column, in the order of `nodes`.
+    minutes: np.ndarray | None = None  # Driving time of each leg at its top speed, in the same order.
+    roads: np.ndarray | None = None  # The name of each leg's speed curve. An empty one means `speed_kmh`.
+    terms: tuple[Term, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", complete(self.nodes, self.name))
-        if self.matrix is None:
-            if self.coordinates is None:
-                raise InputError(f"{self.name}: give columns x and y, or lon and lat, or a distance matrix")
-        elif self.matrix.shape != (len(self.nodes),) * 2:
-            raise InputError(f"{self.name}: {len(self.nodes)} nodes, but a matrix of {self.matrix.shape}")
-        elif not (np.isfinite(self.matrix) & (self.matrix >= 0)).all():
-            raise InputError(f"{self.name}: the matrix has a distance that is negative or not a number")
+        object.__setattr__(self, "terms", tuple(self.terms))
+        if self.matrix is None and self.coordinates is None:
+            raise InputError(f"{self.name}: give columns x and y, or lon and lat, or a distance matrix")
+        self._check_matrices()
+        self._check_depots()
+        self._check_terms()
+        self._optional_columns()
 
     def __repr__(self) -> str:
         return f"<Case {self.name}: {len(self.customers)} customers, {len(self.chargers)} chargers>"
@@ -55,24 +60,50 @@ class Case:
         return replace(self, params=override(self.params, overrides))
 
     def with_nodes(self, nodes: pd.DataFrame) -> Self:
-        """The same parameters on a changed table. A matrix follows the ids."""
-        if self.matrix is None:
+        """The same parameters on a changed table. The matrices follow the ids."""
+        if not self._matrices:
             return replace(self, nodes=nodes)
         ids = complete(nodes, self.name)["id"]
         if new := [name for name in ids if name not in self.node]:
             raise InputError(f"{self.name}: the matrix has no distances for node '{new[0]}'")
-        rows = [self.node[name].row for name in ids]
-        return replace(self, nodes=nodes, matrix=self.matrix[np.ix_(rows, rows)])
+        kept = np.ix_(*[[self.node[name].row for name in ids]] * 2)
+        return replace(self, nodes=nodes, **{key: matrix[kept] for key, matrix in self._matrices.items()})
+
+    def with_terms(self, *terms: Term) -> Self:
+        """The same case with these costs and rules added. Each replaces an earlier one of the same name."""
+        names = {getattr(term, "name", None) for term in terms}
+        return replace(self, terms=(*(term for term in self.terms if term.name not in names), *terms))
+
+    @cached_property
+    def arguments(self) -> dict[Term, dict[str, Any]]:
+        """Each term, with the values of its parameters."""
+        return {term: term.arguments(self.params.terms.get(term.name, {})) for term in self.terms}
 
     @cached_property
     def node(self) -> dict[str, Node]:
-        """Every node by its id, in the table's order."""
+        """Every node by its id, in the table's order. An empty cell in a column of your own counts as 0."""
         table = self.nodes.fillna({"min_freshness": self.params.cold_chain.min_freshness})
-        return {row[1]: Node(*row) for row in table[list(Node._fields[1:])].itertuples(name=None)}
+        table = table.assign(**self._optional_columns())
+        own = table.drop(columns=list(Node._fields), errors="ignore").infer_objects()
+        own = own.select_dtypes(["number", "bool"], exclude="timedelta").astype(float).fillna(0.0)
+        rows = zip(
+            table[list(Node._fields[1:-1])].itertuples(name=None), own.to_numpy().tolist(), strict=True
+        )
+        names = list(map(str, own.columns))
+        return {row[1]: Node._make([*row, tuple(zip(names, more, strict=True))]) for row, more in rows}
 
     @cached_property
+    def depots(self) -> list[Node]:
+        return [node for node in self.node.values() if node.kind == "depot"]
+
+    @property
     def depot(self) -> Node:
-        return next(node for node in self.node.values() if node.kind == "depot")
+        """The first listed, if there are several."""
+        return self.depots[0]
+
+    def depot_of(self, vehicle: Vehicle) -> Node:
+        """Where vehicles of this type start and end."""
+        return self.depot if vehicle.depot is None else self.node[vehicle.depot]
 
     @cached_property
     def customers(self) -> list[Node]:
@@ -89,7 +120,13 @@ class Case:
 
     @cached_property
     def speed(self) -> SpeedProfile:
-        return SpeedProfile(self.params.speed_kmh)
+        return self.curves[""]
+
+    @cached_property
+    def curves(self) -> dict[str, SpeedProfile]:
+        """The speed curves by the names that `roads` uses."""
+        named = self.params.roads | {"": self.params.speed_kmh}
+        return {name: SpeedProfile(named[name], self.params.speed_shape) for name in sorted(named)}
 
     @property
     def coordinates(self) -> tuple[str, str] | None:
@@ -110,15 +147,85 @@ class Case:
         if self.params.distance.rounding == "dimacs":
             for row_km in km:
                 row_km[:] = np.floor(row_km * 10 + 1e-9) / 10
+        elif self.params.distance.rounding == "nearest":
+            np.floor(np.add(km, 0.5, out=km), out=km)
         np.fill_diagonal(km, 0.0)
         return km
 
     def km(self, origin: Node, destination: Node) -> float:
         return float(self.distances[origin.row, destination.row])
 
+    def road(self, origin: Node, destination: Node) -> tuple[SpeedProfile, float]:
+        """A leg's speed curve, and how many km that curve's odometer must advance."""
+        leg = origin.row, destination.row
+        curve = self.speed if self.roads is None else self.curves[self.roads[leg]]
+        if self.minutes is None or origin.row == destination.row:
+            return curve, float(self.distances[leg])
+        return curve, float(self.minutes[leg]) * curve.top_speed / HOUR
+
+    def arrival(self, origin: Node, destination: Node, departure: float) -> float:
+        """When a leg that starts at `departure` ends [34, 36]."""
+        curve, km = self.road(origin, destination)
+        return curve.arrival(departure, km)
+
+    def departure(self, origin: Node, destination: Node, arrival: float) -> float:
+        """When a leg must start in order to end at `arrival`."""
+        curve, km = self.road(origin, destination)
+        return curve.departure(arrival, km)
+
     def nearest_charger(self, origin: Node) -> Node | None:
         """The first listed, on a tie."""
         return min(self.chargers, key=lambda charger: self.km(origin, charger), default=None)
+
+    @property
+    def _matrices(self) -> dict[str, Any]:
+        given = {"matrix": self.matrix, "minutes": self.minutes, "roads": self.roads}
+        return {key: matrix for key, matrix in given.items() if matrix is not None}
+
+    def _optional_columns(self) -> dict[str, pd.Series]:
+        kinds, limited = self.nodes["kind"], any(each.capacity_m3 for each in self.params.vehicles.values())
+        volumes = {
+            column: optional_numbers(self.nodes, column, (kinds == "customer") & limited, self.name).fillna(0)
+            for column in ("volume", "pickup_volume")
+        }
+        power = optional_numbers(self.nodes, "power_kw", kinds == "charger", self.name)
+        return volumes | {"power_kw": power.fillna(self.params.charging.power_kw)}
+
+    def _check_matrices(self) -> None:
+        for key, matrix in self._matrices.items():
+            if matrix.shape != (len(self.nodes),) * 2:
+                raise InputError(f"{self.name}: {len(self.nodes)} nodes, but a matrix of {matrix.shape}")
+            if key != "roads" and not (np.isfinite(matrix) & (matrix >= 0)).all():
+                what = "a distance" if key == "matrix" else "a time"
+                raise InputError(f"{self.name}: the matrix has {what} that is negative or not a number")
+        for name in () if self.roads is None else pd.unique(self.roads.ravel()):
+            if name not in self.curves:
+                known = suggest(name, self.params.roads) if self.params.roads else ""
+                raise InputError(f"{self.name}: the parameters have no speeds for the road '{name}'. {known}")
+
+    def _check_depots(self) -> None:
+        depots = self.nodes["id"][self.nodes["kind"] == "depot"].tolist()
+        for name, vehicle in self.params.vehicles.items():
+            if vehicle.depot is None and vehicle.count and len(depots) > 1:
+                raise InputError(
+                    f"{self.name}: '{depots[1]}' is a second depot, so each vehicle type must name its own. "
+                    f"Set vehicles.{name}.depot. {suggest('', depots)}"
+                )
+            if vehicle.depot is not None and vehicle.depot not in depots:
+                fault = f"vehicles.{name}.depot: '{vehicle.depot}' is not a depot"
+                raise InputError(f"{self.name}: {fault}. {suggest(vehicle.depot, depots)}")
+
+    def _check_terms(self) -> None:
+        for term in self.terms:
+            if not isinstance(term, Term):
+                raise InputError(f"{term!r:.60} is not a term: write @hfvrp.cost or @hfvrp.rule above it")
+        names = [term.name for term in self.arguments]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"{self.name}: two terms are called '{twice[0]}'")
+        for name in self.params.terms:
+            if name not in names:
+                hint = suggest(name, names) if names else "Load it with --terms, or with_terms, first."
+                raise InputError(f"{self.name}: terms.{name}: there is no such term. {hint}")
 
 
 def _straight_line(place: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hfvrp.model import display
 from hfvrp.model.case import Case
-from hfvrp.model.costs import COST_KEYS, co2_kg, trip_costs
+from hfvrp.model.costs import co2_kg, cost_keys, term_costs, trip_costs
 from hfvrp.model.departure import departure
 from hfvrp.model.plan import Plan
 from hfvrp.model.rules import Violation, plan_violations, trip_violations
@@ -109,11 +109,11 @@ def evaluate(case: Case, plan: Plan | Mapping[str, Any]) -> Evaluation:
     plan.check_against(case)
 
     trips, violations = [], []
-    costs = dict.fromkeys(COST_KEYS, 0.0)
+    costs = dict.fromkeys(cost_keys(case), 0.0)
     for number, route in enumerate((route for route in plan.routes if route.stops), start=1):
         trip = drive(case, route, departure(case, route))
         trips.append(trip)
-        for key, cost in trip_costs(trip, case.params).items():
+        for key, cost in (trip_costs(trip, case.params) | term_costs(case, trip)).items():
             costs[key] += cost
         for kind, message in trip_violations(case, trip):
             violations.append(Violation(kind, f"Route {number} ({route.vehicle}): {message}"))

@@ -49,6 +49,19 @@ class Node(NamedTuple):
     due: float
     service: float
     min_freshness: float
+    volume: float = 0.0
+    pickup_volume: float = 0.0
+    power_kw: float = math.nan  # Of a charger.
+    columns: tuple[tuple[str, float], ...] = ()  # The table's other numbers, which read as attributes too.
+
+    def __getattr__(self, name: str) -> float:
+        for column, value in self.columns:
+            if column == name:
+                return value
+        raise AttributeError(f"the table has no column of numbers called '{name}'", name=name, obj=self)
+
+    def __dir__(self) -> list[str]:
+        return [*self._fields[:-1], *dict(self.columns)]
 
 
 class Fault(NamedTuple):
@@ -99,6 +112,19 @@ def complete(
     return nodes
 
 
+def optional_numbers(nodes: pd.DataFrame, column: str, used: pd.Series, source: str) -> pd.Series:
+    """A column that is checked only where it is `used`: a table may have its own by that name."""
+    given = nodes.get(column, pd.Series(math.nan, nodes.index)).replace("", math.nan)
+    numbers = pd.to_numeric(given, errors="coerce").astype(float)
+    least = "above 0" if column == "power_kw" else "from 0"
+    wrong = used & given.notna() & ~numbers.between(0, LARGEST, "right" if column == "power_kw" else "both")
+    if wrong.any():
+        cells = zip(nodes["id"][wrong], given[wrong], strict=True)
+        faults = [f"node '{name}', {column}: {value} is not a number {least}" for name, value in cells]
+        raise InputError.listing(source, faults)
+    return numbers
+
+
 def _structural_faults(nodes: pd.DataFrame, place: Callable[[int | None, str], str]) -> Iterator[Fault]:
     first: dict[str, int] = {}
     for row, name in enumerate(nodes["id"]):
@@ -111,10 +137,7 @@ def _structural_faults(nodes: pd.DataFrame, place: Callable[[int | None, str], s
     for node in nodes[(nodes["due"] < nodes["ready"]) & (nodes["kind"] != "charger")].itertuples():
         cause = f"the window closes ({clock(node.due)}) before it opens ({clock(node.ready)})"
         yield Fault(node.Index, "due", f"{cause}. For the next day, write {clock(node.due + DAY)}")
-    depots = nodes.index[nodes["kind"] == "depot"]
-    for row in depots[1:]:
-        yield Fault(row, "kind", "a second depot, and a case needs exactly one")
-    if depots.empty:
+    if not (nodes["kind"] == "depot").any():
         yield Fault(None, "", "there is no depot: one row must have the kind 'depot'")
     if not (nodes["kind"] == "customer").any():
         yield Fault(None, "", "there are no customers")

@@ -1,9 +1,9 @@
 """Every parameter of the model, with its unit, its default and where that default comes from."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
-from pydantic import field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from hfvrp.model.section import Section, parameter
 from hfvrp.model.settings import SolverSettings
@@ -26,6 +26,16 @@ class Vehicle(Section):
     use_empty: float = parameter(..., "L/km or kWh/km", "Consumption when empty", ge=0)
     use_full: float = parameter(..., "L/km or kWh/km", "Consumption when full", ge=0)
     battery_kwh: float | None = parameter(None, "kWh", "Battery of an electric vehicle", "derived", gt=0)
+    depot: str | None = parameter(
+        None, "", "Id of its depot, needed if there are several", coerce_numbers_to_str=True
+    )
+    capacity_m3: float | None = parameter(None, "m³", "Largest volume on board", gt=0)
+    cost_per_hour: float = parameter(0.0, "yuan/h", "The driver's wage, from departure to return", ge=0)
+    cost_per_km: float = parameter(0.0, "yuan/km", "Upkeep", ge=0)
+    max_hours: float | None = parameter(None, "h", "Longest shift, from departure to return", gt=0)
+    cooling_l_per_kwh: float | None = parameter(
+        None, "L/kWh", "Diesel that a fuel vehicle's refrigeration burns, if it is not electric", gt=0
+    )
 
     @property
     def electric(self) -> bool:
@@ -35,6 +45,8 @@ class Vehicle(Section):
     def _check_consistency(self) -> Self:
         if self.electric and self.battery_kwh is None:
             raise ValueError("an electric vehicle needs battery_kwh")
+        if self.electric and self.cooling_l_per_kwh:
+            raise ValueError("cooling_l_per_kwh is for fuel vehicles: a battery feeds its own refrigeration")
         if self.use_full < self.use_empty:
             raise ValueError(f"use_full ({self.use_full:g}) is below use_empty ({self.use_empty:g})")
         return self
@@ -87,7 +99,43 @@ class Emissions(Section):
 
 class Distance(Section):
     detour_factor: float = parameter(1.0, "", "Road km for each km between coordinates", gt=0)
-    rounding: Literal["none", "dimacs"] = parameter("none", "", "dimacs truncates each arc to 0.1")
+    rounding: Literal["none", "dimacs", "nearest"] = parameter(
+        "none", "", "dimacs truncates each arc to 0.1 km, and nearest rounds it to a whole km"
+    )
+
+
+def _sorted_by_clock_time(given: Any) -> Any:
+    if not isinstance(given, dict):
+        raise ValueError('give speeds by clock time; {"00:00": 40} is a constant 40 km/h')
+    speeds = {}
+    for time, speed in given.items():
+        time = clock_key(time)
+        if time in speeds:
+            raise ValueError(f"{time} is given twice")
+        if isinstance(speed, bool):
+            raise ValueError(f"the speed at {time} must be a number")
+        speeds[time] = speed
+    return dict(sorted(speeds.items()))
+
+
+def _checked_speeds(speeds: dict[str, float]) -> dict[str, float]:
+    if not speeds:
+        raise ValueError("give at least 1 speed")
+    for time, speed in speeds.items():
+        if not SLOWEST_KMH <= speed <= FASTEST_KMH:
+            raise ValueError(f"the speed at {time} is {speed:g}; use {SLOWEST_KMH} to {FASTEST_KMH} km/h")
+    return speeds
+
+
+Speeds = Annotated[dict[str, float], BeforeValidator(_sorted_by_clock_time), AfterValidator(_checked_speeds)]
+
+
+def clock_key(time: object) -> str:
+    """The one spelling of a key of `speed_kmh`. YAML reads an unquoted 8:00 as 480, so minutes are fine."""
+    minutes = time if type(time) is int else minutes_of(str(time))
+    if not 0 <= minutes <= DAY:
+        raise ValueError(f"'{time}' is not a time between 00:00 and 24:00")
+    return clock(minutes % DAY)
 
 
 def _default_vehicle(**drive: Any) -> Vehicle:
@@ -115,37 +163,15 @@ class Parameters(Section):
     cold_chain: ColdChain = ColdChain()
     emissions: Emissions = Emissions()
     distance: Distance = Distance()
-    speed_kmh: dict[str, float] = parameter(
-        GUANGZHOU_KMH,
-        "km/h",
-        "Speed at some clock times, repeated daily",
-        min_length=1,
-        validate_default=True,
+    speed_kmh: Speeds = parameter(
+        GUANGZHOU_KMH, "km/h", "Speed at some clock times, repeated daily", validate_default=True
     )
+    roads: dict[str, Speeds] = parameter({}, "km/h", "Further speed curves by name, for a matrix of roads")
+    speed_shape: Literal["smooth", "steps"] = parameter(
+        "smooth", "", "Speed glides from one clock time to the next, or holds until the next", "stated"
+    )
+    terms: dict[str, dict[str, Any]] = parameter({}, "", "Arguments of your own costs and rules, by term")
     solver: SolverSettings = SolverSettings()
-
-    @field_validator("speed_kmh", mode="before")
-    @classmethod
-    def _sort_by_clock_time(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            raise ValueError('give speeds by clock time; {"00:00": 40} is a constant 40 km/h')
-        speeds = {}
-        for time, speed in given.items():
-            time = clock_key(time)
-            if time in speeds:
-                raise ValueError(f"{time} is given twice")
-            if isinstance(speed, bool):
-                raise ValueError(f"the speed at {time} must be a number")
-            speeds[time] = speed
-        return dict(sorted(speeds.items()))
-
-    @field_validator("speed_kmh")
-    @classmethod
-    def _check_speeds(cls, speeds: dict[str, float]) -> dict[str, float]:
-        for time, speed in speeds.items():
-            if not SLOWEST_KMH <= speed <= FASTEST_KMH:
-                raise ValueError(f"the speed at {time} is {speed:g}; use {SLOWEST_KMH} to {FASTEST_KMH} km/h")
-        return speeds
 
     @property
     def reserve(self) -> float:
@@ -155,11 +181,3 @@ class Parameters(Section):
     def table(self) -> pd.DataFrame:
         """Every parameter's value, unit and description, and the origin of its default."""
         return pd.DataFrame(self.describe()).set_index("key")[["value", "unit", "description", "origin"]]
-
-
-def clock_key(time: object) -> str:
-    """The one spelling of a key of `speed_kmh`. YAML reads an unquoted 8:00 as 480, so minutes are fine."""
-    minutes = time if type(time) is int else minutes_of(str(time))
-    if not 0 <= minutes <= DAY:
-        raise ValueError(f"'{time}' is not a time between 00:00 and 24:00")
-    return clock(minutes % DAY)

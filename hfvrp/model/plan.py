@@ -99,7 +99,7 @@ def _misfits(route: Route, case: Case) -> list[str]:
     for stop in route.stops:
         if stop not in case.node:
             faults.append(f"the case has no node {stop!r}")
-        elif stop == case.depot.id:
+        elif case.node[stop].kind == "depot":
             faults.append(f"'{stop}' is the depot, which a route leaves out")
     chargers = sum(stop in case.node and case.node[stop].kind == "charger" for stop in route.stops)
     if route.charge_kwh is not None and len(route.charge_kwh) != chargers:

@@ -1,5 +1,6 @@
 """The rules that a plan must keep. Numbers in brackets are the paper's equations."""
 
+import inspect
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
@@ -12,7 +13,8 @@ from hfvrp.model.units import HOUR, SHARE_TOLERANCE, TOLERANCE, clock
 
 
 class Violation(NamedTuple):
-    kind: str  # coverage, fleet, capacity, window, freshness, battery, charging_rule or depot_hours
+    # coverage, fleet, capacity, window, freshness, battery, charging_rule, depot_hours, shift or a term
+    kind: str
     message: str
 
 
@@ -40,6 +42,10 @@ def trip_violations(case: Case, trip: Trip) -> Iterator[Violation]:
     if trip.vehicle.electric:
         yield from _battery(case, trip)
     yield from _charging_rule(case, trip)
+    for term, arguments in case.arguments.items():
+        if term.is_rule and (amount := term.amount(trip, arguments)):
+            said = " ".join((inspect.getdoc(term.function) or "").split())
+            yield Violation(term.name, said or f"it breaks the rule '{term.name}' by {amount:g}.")
 
 
 def _capacity(trip: Trip) -> Iterator[Violation]:
@@ -51,10 +57,17 @@ def _capacity(trip: Trip) -> Iterator[Violation]:
             f"it leaves {_named(fullest.node)} with {fullest.load:g} kg, "
             f"over its capacity of {trip.vehicle.capacity_kg:g} kg.",
         )
+    fullest = max(trip.visits, key=lambda visit: visit.volume)
+    if trip.vehicle.capacity_m3 and fullest.volume > trip.vehicle.capacity_m3 + TOLERANCE:
+        yield Violation(
+            "capacity",
+            f"it leaves {_named(fullest.node)} with {fullest.volume:g} m³, "
+            f"over its capacity of {trip.vehicle.capacity_m3:g} m³.",
+        )
 
 
 def _times(case: Case, trip: Trip) -> Iterator[Violation]:
-    depot, back = case.depot, trip.visits[-1].arrival
+    depot, back = trip.visits[0].node, trip.visits[-1].arrival
     if trip.depart < depot.ready - TOLERANCE:
         yield Violation(
             "depot_hours", f"it leaves at {clock(trip.depart)}, and the depot opens at {clock(depot.ready)}."
@@ -78,6 +91,10 @@ def _times(case: Case, trip: Trip) -> Iterator[Violation]:
             "depot_hours",
             f"it returns at {clock(back)}, {back - depot.due:.4g} min after the depot closes "
             f"at {clock(depot.due)}.",
+        )
+    if (longest := trip.vehicle.max_hours) and trip.hours > longest + TOLERANCE / HOUR:
+        yield Violation(
+            "shift", f"it is out for {trip.hours:.4g} h, over the longest shift of {longest:g} h."
         )
 
 
@@ -128,8 +145,9 @@ def _required_charger(case: Case, trip: Trip, visit: Visit) -> Node | None:
     if visit.node.kind != "customer":
         return None
     if visit is trip.deliveries[-1]:
-        km = case.km(visit.node, case.depot)
-        hours = (case.speed.arrival(visit.leave, km) - visit.leave) / HOUR
+        depot = trip.visits[0].node
+        km = case.km(visit.node, depot)
+        hours = (case.arrival(visit.node, depot, visit.leave) - visit.leave) / HOUR
         needed = leg_use(trip.vehicle, km, visit.load) + case.params.cold_chain.closed_kw * hours
     else:
         needed = case.params.charging.threshold * trip.visits[0].charge

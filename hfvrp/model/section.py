@@ -51,15 +51,19 @@ class Section(BaseModel):
             raise ValueError(f"must be at most {LARGEST:g}")
         return value
 
-    def describe(self, prefix: str = "") -> Iterator[dict[str, Any]]:
-        """One row for each parameter: key, value, unit, description and the origin of its default."""
+    def describe(self, prefix: str = "", unset: bool = False) -> Iterator[dict[str, Any]]:
+        """One row for each parameter that has a value, or with `unset` for every parameter.
+
+        A row has the key, value, unit, description and the origin of the default.
+        """
         for name, field in type(self).model_fields.items():
             value = getattr(self, name)
-            if isinstance(value, Section):
-                yield from value.describe(f"{prefix}{name}.")
-            elif isinstance(value, dict) and all(isinstance(item, Section) for item in value.values()):
-                for label, item in value.items():
-                    yield from item.describe(f"{prefix}{name}.{label}.")
-            elif value is not None:
-                notes: Any = field.json_schema_extra
-                yield {"key": prefix + name, "value": value, "description": field.description, **notes}
+            notes: Any = field.json_schema_extra
+            parts = {name: value}
+            if isinstance(value, dict) and any(isinstance(item, Section | dict) for item in value.values()):
+                parts = {f"{name}.{label}": item for label, item in value.items()}
+            for key, part in parts.items():
+                if isinstance(part, Section):
+                    yield from part.describe(f"{prefix}{key}.", unset)
+                elif unset or part not in (None, {}):
+                    yield {"key": prefix + key, "value": part, "description": field.description, **notes}

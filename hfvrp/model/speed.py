@@ -9,34 +9,37 @@ from hfvrp.model.units import DAY, HOUR, minutes_of
 
 
 class SpeedProfile:
-    """A smooth speed curve that repeats every day: half a cosine wave between neighbouring knots.
+    """A speed curve that repeats every day: half a cosine wave between neighbouring knots, or else steps.
 
     Picture a vehicle that never stops, and call its odometer D(t). A leg of d km that starts at t ends
     at D⁻¹(D(t) + d). D only grows, so leaving later never arrives earlier.
     """
 
-    def __init__(self, speed_kmh: Mapping[str, float]) -> None:
+    def __init__(self, speed_kmh: Mapping[str, float], shape: str = "smooth") -> None:
         knots = sorted((minutes_of(time), speed) for time, speed in speed_kmh.items())
         knots.append((knots[0][0] + int(DAY), knots[0][1]))
         self.times = [time for time, _ in knots]
         self.speeds = [speed for _, speed in knots]
+        # The speed at the start and at the end of each piece.
+        self.pieces = [(v, w if shape == "smooth" else v) for v, w in pairwise(self.speeds)]
         self.readings = [0.0]  # The odometer at each knot.
-        for (a, v), (b, w) in pairwise(knots):
+        for (a, b), (v, w) in zip(pairwise(self.times), self.pieces, strict=True):
             self.readings.append(self.readings[-1] + (v + w) / 2 * (b - a) / HOUR)
         self.km_per_day = self.readings[-1]
-        self.constant = min(self.speeds) == max(self.speeds)
+        self.top_speed = max(self.speeds)
+        self.constant = min(self.speeds) == self.top_speed
 
     def speed(self, time: float) -> float:
         """The speed in km/h at a time in minutes after midnight."""
         _, piece, phase = self._locate(time)
-        v, w = self.speeds[piece : piece + 2]
+        v, w = self.pieces[piece]
         return (v + w) / 2 + (v - w) / 2 * math.cos(phase)
 
     def odometer(self, time: float) -> float:
         """D(t): the integral of speed from the first knot, in km."""
         days, piece, phase = self._locate(time)
         a, b = self.times[piece : piece + 2]
-        v, w = self.speeds[piece : piece + 2]
+        v, w = self.pieces[piece]
         within = ((v + w) / 2 * phase + (v - w) / 2 * math.sin(phase)) * (b - a) / math.pi / HOUR
         return days * self.km_per_day + self.readings[piece] + within
 
@@ -57,13 +60,18 @@ class SpeedProfile:
 
     def arrival(self, departure: float, km: float) -> float:
         """When a leg of `km` that starts at `departure` ends."""
-        if self.constant or km == 0:
+        if self.constant or km == 0 or departure == math.inf:
             return departure + km * (HOUR / self.speeds[0])
         return self.time_at(self.odometer(departure) + km)
 
     def departure(self, arrival: float, km: float) -> float:
         """When a leg of `km` must start in order to end at `arrival`."""
         return self.arrival(arrival, -km)
+
+    def next_knot(self, time: float) -> float:
+        """When the piece of the curve that holds at `time` ends."""
+        days, piece, _ = self._locate(time)
+        return math.inf if self.constant else days * DAY + self.times[piece + 1]
 
     def _locate(self, time: float) -> tuple[float, int, float]:
         """Whole days since the first knot, the piece of the curve, and the phase in it from 0 to π."""

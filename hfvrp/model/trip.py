@@ -8,7 +8,7 @@ from hfvrp.model.case import Case
 from hfvrp.model.nodes import Node
 from hfvrp.model.parameters import Vehicle
 from hfvrp.model.plan import Route
-from hfvrp.model.units import HOUR
+from hfvrp.model.units import HOUR, TOLERANCE
 
 
 @dataclass
@@ -27,6 +27,7 @@ class Visit:
     late: float = 0.0
     freshness: float = math.nan
     satisfaction: float = math.nan
+    volume: float = 0.0  # m³ on leaving.
 
     @property
     def wait(self) -> float:
@@ -52,6 +53,11 @@ class Trip:
     def km(self) -> float:
         return sum(visit.km for visit in self.visits)
 
+    @property
+    def hours(self) -> float:
+        """From departure to return."""
+        return (self.visits[-1].arrival - self.depart) / HOUR if self.visits else 0.0
+
 
 def leg_use(vehicle: Vehicle, km: float, load: float) -> float:
     """Litres or kWh for a leg: consumption rises in a straight line from empty to full."""
@@ -70,17 +76,18 @@ def drive(case: Case, route: Route, depart: float) -> Trip:
     battery = vehicle.battery_kwh if vehicle.electric and vehicle.battery_kwh else math.nan
     amounts = iter(route.charge_kwh or repeat(math.inf))
 
-    load = sum(node.delivery for node in stops if node.kind == "customer")  # [18]
-    last = Visit(case.depot, 0.0, depart, depart, depart, load, battery, battery)  # [24]
+    depot, customers = case.depot_of(vehicle), [node for node in stops if node.kind == "customer"]
+    load, volume = sum(node.delivery for node in customers), sum(node.volume for node in customers)  # [18]
+    last = Visit(depot, 0.0, depart, depart, depart, load, battery, battery, volume=volume)  # [24]
     trip = Trip(route, vehicle, depart, [last])
 
-    for node in [*stops, case.depot]:
+    for node in [*stops, depot]:
         km = case.km(last.node, node)
-        arrival = case.speed.arrival(last.leave, km)  # [34, 36]
+        arrival = _on_the_dot(case.arrival(last.node, node, last.leave), node)  # [34, 36]
         use = leg_use(vehicle, km, last.load)
         cooling_on_road = cold.closed_kw * (arrival - last.leave) / HOUR
         charge = last.charge - use - cooling_on_road  # [25]
-        visit = Visit(node, km, arrival, arrival, arrival, last.load, charge, charge)
+        visit = Visit(node, km, arrival, arrival, arrival, last.load, charge, charge, volume=last.volume)
         cooling_at_stop = 0.0
 
         if node.kind == "customer":
@@ -88,6 +95,7 @@ def drive(case: Case, route: Route, depart: float) -> Trip:
             visit.leave = visit.start + node.service  # [32]
             visit.late = max(0.0, arrival - node.due)
             visit.load += node.pickup - node.delivery
+            visit.volume += node.pickup_volume - node.volume
             visit.freshness = math.exp(-cold.spoilage_per_hour * (visit.start - depart) / HOUR)  # [38]
             visit.satisfaction = satisfaction(visit.late, case.params.windows.sensitivity)
             cooling_at_stop = (cold.closed_kw * visit.wait + cold.open_kw * node.service) / HOUR
@@ -95,7 +103,7 @@ def drive(case: Case, route: Route, depart: float) -> Trip:
         elif node.kind == "charger" and vehicle.electric:
             visit.charged = min(next(amounts), battery - charge)  # [30]
             visit.charge += visit.charged  # [27]
-            visit.leave += visit.charged / case.params.charging.power_kw * HOUR  # [33, 35]
+            visit.leave += visit.charged / node.power_kw * HOUR  # [33, 35]
             cooling_at_stop = cold.closed_kw * (visit.leave - arrival) / HOUR  # Fed by the charger.
 
         trip.driving_use += use
@@ -103,3 +111,11 @@ def drive(case: Case, route: Route, depart: float) -> Trip:
         trip.visits.append(visit)
         last = visit
     return trip
+
+
+def _on_the_dot(arrival: float, node: Node) -> float:
+    """Rounding must not make a vehicle early or late, since a user's term may ask just that."""
+    for mark in (node.ready, node.due, float(round(arrival))):
+        if abs(arrival - mark) < TOLERANCE / 2:
+            return mark
+    return arrival
