@@ -1,9 +1,9 @@
-# Needs Python 3.11 or later. Pass options on, as in: make book ARGS="--profile full"
+# Needs Python 3.11 to 3.14. Pass options on, as in: make book ARGS="--profile full"
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 
-.PHONY: book test lint lab pins clean
+.PHONY: book test lint lab pins wheels clean
 
 book: .venv/book
 	$(BIN)/hfvrp book $(ARGS)
@@ -24,11 +24,20 @@ pins:
 	uv pip compile pyproject.toml --universal --python-version 3.11 --extra dev --extra lab \
 		--no-header --no-annotate --quiet -o constraints.txt
 
+# Do the pins have wheels on every platform and Python that the README allows? Needs uv.
+wheels:
+	@for platform in x86_64-manylinux_2_28 aarch64-manylinux_2_28 aarch64-apple-darwin x86_64-pc-windows-msvc; do \
+		for python in 3.11 3.12 3.13 3.14; do echo $$platform $$python; \
+			MACOSX_DEPLOYMENT_TARGET=14.0 uv pip compile pyproject.toml -c constraints.txt --extra dev --extra lab \
+				--python-platform $$platform --python-version $$python --only-binary :all: --quiet > /dev/null || exit 1; \
+	done; done
+
 clean:
 	rm -rf _build notebooks/_build
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 15) else "Python 3.11 to 3.14 is needed: make PYTHON=...")'
+	@$(PYTHON) -c 'import platform as p, sys; sys.exit("An Intel Mac, or an Intel Python on a Mac, cannot install the pinned numba" if (p.system(), p.machine()) == ("Darwin", "x86_64") else None)'
 	$(PYTHON) -m venv .venv
 
 .venv/book: pyproject.toml constraints.txt | $(BIN)/pip

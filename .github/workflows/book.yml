@@ -14,6 +14,8 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0  # A test takes the first release out of the history.
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
