@@ -8,7 +8,6 @@ execute:
   execute_notebooks: force
   timeout: -1
   raise_on_error: true
-  stderr_output: warn
 
 parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]

@@ -13,6 +13,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 import hfvrp
 from hfvrp.book import build, execute, pages, record
 from hfvrp.book.notebooks import read_notebooks, with_dependents
+from hfvrp.book.site import write_site
 from hfvrp.cli import main
 from hfvrp.io.bundled import COMPENDIUM, DATA
 from hfvrp.study.chapter import Chapter
@@ -102,6 +103,71 @@ def test_a_build_follows_its_settings_and_leaves_out_what_does_not_apply(book, r
     assert "not part of this build" in page("notebooks/03-paper.html")
     assert "04-depot" not in first
     assert (book / "_build/html/index.html").is_file()
+
+
+def test_overrides_reach_a_notebook_in_the_order_given_and_under_a_share_of_the_cores(book, run, monkeypatch):
+    monkeypatch.setattr(build, "write_site", lambda *arguments: None)
+    threads = "import os, threadpoolctl as t\npools = {pool['num_threads'] for pool in t.threadpool_info()}\n"
+    seen = "chapter.answer(f'{list(overrides)} {os.environ[\"HFVRP_JOBS\"]} {pools}')"
+    write_chapter("01-battery", threads + seen)
+    write_chapter("02-twice", threads + seen)
+    status, said = run(
+        *OWN_ORDERS, "--jobs", "3", "--set", "windows.hard=true", "--set", "prices.fuel_per_l=8"
+    )
+    assert status == 0, said
+    answers = sorted(path.read_text().strip() for path in book.glob("_build/tables/*/answer.md"))
+    assert answers == [f"['windows.hard', 'prices.fuel_per_l'] {cores} {{1}}" for cores in (1, 2)]
+    settings = record.read_runs(book / "_build")["01-battery"]["settings"]
+    assert list(settings) == ["profile", "case", "params", "overrides", "matrix"]
+
+
+def test_chapters_that_run_together_never_have_more_cores_than_asked():
+    for jobs in range(1, 70):
+        for chapters in (1, 2, 3, 17):
+            shares = execute._shares_of_cores(jobs, chapters)
+            assert (sum(shares), min(shares) > 0, len(shares) <= chapters) == (jobs, True, True)
+
+
+def test_a_flat_contents_builds_and_a_warning_fails_only_a_strict_build(book, run, monkeypatch):
+    monkeypatch.delenv("HFVRP_STRICT", raising=False)
+    config = yaml.safe_load((book / "_config.yml").read_text())
+    config["execute"]["stderr_output"] = "warn"  # As in a copy of the first release.
+    (book / "_config.yml").write_text(yaml.safe_dump(config))
+    (book / "_toc.yml").write_text(
+        "format: jb-book\nroot: book/index\nchapters:\n"
+        "- file: notebooks/03-paper\n  sections: [file: notebooks/01-battery]\n"
+    )
+    write_chapter("01-battery", BATTERY + "import warnings\nwarnings.warn('a large graph')")
+    status, said = run(*OWN_ORDERS)
+    assert status == 0, said
+    assert "a large graph" in (book / "_build/html/notebooks/01-battery.html").read_text(encoding="utf-8")
+
+    monkeypatch.setenv("HFVRP_STRICT", "1")
+    with pytest.raises(execute.BuildError, match="stderr"):
+        write_site(book, book / "_build", read_notebooks(book), record.read_runs(book / "_build"))
+
+
+@pytest.mark.parametrize(
+    ("listed", "names"),
+    [
+        (
+            "chapters: [file: notebooks/02-twice.ipynb, file: notebooks/01-battery]",
+            ["02-twice", "01-battery"],
+        ),
+        ("chapters: [glob: 'notebooks/0[12]*']", ["01-battery", "02-twice"]),
+        ("", []),
+    ],
+)
+def test_every_form_of_the_contents_is_read(book, listed, names):
+    (book / "_toc.yml").write_text(f"format: jb-book\nroot: book/index\n{listed}")
+    assert [notebook.name for notebook in read_notebooks(book)] == names
+
+
+@pytest.mark.parametrize("listed", ["chapters: [notebooks/01-battery]", "parts: 3", "chapters: [file: 3]"])
+def test_malformed_contents_are_refused(book, run, listed):
+    (book / "_toc.yml").write_text(f"format: jb-book\nroot: book/index\n{listed}")
+    status, said = run("book")
+    assert (status, "_toc.yml" in said) == (2, True)
 
 
 def test_check_passes_on_published_results_and_fails_on_a_changed_number(book, run, monkeypatch):

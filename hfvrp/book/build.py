@@ -22,20 +22,29 @@ from hfvrp.study.runner import check_scheduler
 
 DEFAULT_OUT = Path("_build")
 REPLACED = ("executed", "figures", "html", "staged", "tables")  # Folders of OUT.
+# Parameters that a notebook may lack, with their options. One that is not set is neither passed nor recorded.
+OPTIONAL = {"minutes": "--minutes", "roads": "--roads", "terms": "--terms", "columns": "--column"}
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The five parameters that every notebook takes."""
+    """The parameters that notebooks share."""
 
     profile: str = "quick"
     case: str | None = None
     params: str | None = None
     overrides: dict[str, Any] = field(default_factory=dict)
     matrix: str | None = None
+    minutes: str | None = None
+    roads: str | None = None
+    terms: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+
+    def as_parameters(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value or name not in OPTIONAL}
 
     def as_recorded(self) -> dict[str, Any]:
-        return json.loads(json.dumps(asdict(self), default=str))
+        return json.loads(json.dumps(self.as_parameters(), default=str))
 
 
 def build(
@@ -60,6 +69,7 @@ def build(
             raise InputError(f"--only {name}: this chapter {left_out[name]}")
     chosen = with_dependents(notebooks, only) if only else notebooks
     chosen = [notebook for notebook in chosen if notebook.name not in left_out]
+    _require_parameters(chosen, settings)
     names = [notebook.name for notebook in chosen]
     lacking = _lacking(chosen, record.read_runs(out), settings, left_out)
     for name, needed in lacking.items():
@@ -83,7 +93,7 @@ def build(
         environment = {"HFVRP_OUT": str(out), "HFVRP_RUNS": str(cache)}
         environment |= {"HFVRP_SCHEDULER": scheduler} if scheduler else {}
         for notebook, seconds in execute(
-            chosen, asdict(settings), out / "executed", environment, jobs or cpu_count(), progress
+            chosen, settings.as_parameters(), out / "executed", environment, jobs or cpu_count(), progress
         ):
             runs[notebook.name] = {"seconds": round(seconds, 1), **facts}
             record.write_runs(out, runs)
@@ -100,7 +110,7 @@ def build(
 
 def _left_out(notebooks: list[Notebook], settings: Settings) -> dict[str, str]:
     """The chapters that do not apply, with the reason. Loading the cases finds bad input before any work."""
-    chapter = Chapter("", **asdict(settings))
+    chapter = Chapter("", **settings.as_parameters())
     reasons = {}
     for notebook in notebooks:
         if notebook.paper_only and not chapter.about_paper:
@@ -108,6 +118,17 @@ def _left_out(notebooks: list[Notebook], settings: Settings) -> dict[str, str]:
         elif notebook.needs_coordinates and chapter.case.matrix is not None:
             reasons[notebook.name] = "moves nodes, and a matrix has no distances to the new places"
     return reasons
+
+
+def _require_parameters(chosen: list[Notebook], settings: Settings) -> None:
+    """Papermill would only warn of an unknown parameter, and the chapter would run without it."""
+    for name in (name for name in settings.as_parameters() if name in OPTIONAL):
+        if lacking := [notebook.name for notebook in chosen if name not in notebook.parameters]:
+            raise InputError(
+                f"{OPTIONAL[name]}: these notebooks have no parameter '{name}': {', '.join(lacking)}. "
+                f"In each, add `{name} = None` to the cell tagged 'parameters', and `{name}={name}` to the "
+                "call of Chapter."
+            )
 
 
 def _lacking(

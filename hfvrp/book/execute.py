@@ -1,7 +1,6 @@
 """Run notebooks with papermill, side by side, each after the chapters that it needs."""
 
 import json
-import math
 import os
 import re
 import subprocess
@@ -9,8 +8,10 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from graphlib import TopologicalSorter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -19,10 +20,20 @@ from hfvrp.model.errors import InputError
 
 CORES_FOR_A_CHAPTER = 4  # On a large machine. More would stand idle while it draws its figures.
 MOST_STARTS = 3
+# These libraries would each start a thread for every core of the machine.
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")}
+ONE_THREAD["VECLIB_MAXIMUM_THREADS"] = "1"
 
 
 class BuildError(Exception):
     """A chapter or a page failed. The message names it."""
+
+
+class _Running(NamedTuple):
+    notebook: Notebook
+    process: subprocess.Popen[bytes]
+    cores: int
+    began: float
 
 
 def execute(
@@ -34,40 +45,51 @@ def execute(
     progress: Callable[[float, str], None],
 ) -> Iterator[tuple[Notebook, float]]:
     """Write executed copies to `folder`. Yields each notebook as it finishes, with its seconds."""
-    abreast = min(jobs, len(notebooks), max(2, jobs // CORES_FOR_A_CHAPTER))
-    shared = {"JUPYTER_PREFER_ENV_PATH": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    environment = {**os.environ, **shared, **environment, "HFVRP_JOBS": str(math.ceil(jobs / abreast))}
-    waiting = sorted(notebooks, key=lambda notebook: -notebook.seconds)
-    running: dict[Notebook, tuple[subprocess.Popen[bytes], float]] = {}
+    order = TopologicalSorter(
+        {one: [each for each in notebooks if each.name in one.needs] for one in notebooks}
+    )
+    order.prepare()
+    ready: list[Notebook] = []
+    running: dict[Future[int], _Running] = {}
     starts: Counter[Notebook] = Counter()
+    free, done = _shares_of_cores(jobs, len(notebooks)), 0.0
     folder.mkdir(parents=True, exist_ok=True)
-    try:
-        while waiting or running:
-            unfinished = {notebook.name for notebook in [*waiting, *running]}
-            for notebook in [each for each in waiting if unfinished.isdisjoint(each.needs)]:
-                if len(running) < abreast:
-                    waiting.remove(notebook)
+    with ThreadPoolExecutor(jobs) as watchers:
+        try:
+            while order.is_active():
+                ready = sorted([*ready, *order.get_ready()], key=lambda notebook: -notebook.seconds)
+                while ready and free:
+                    notebook, cores = ready.pop(0), free.pop()
                     starts[notebook] += 1
-                    running[notebook] = _start(notebook, parameters, folder, environment), time.monotonic()
-            progress(1 - _work([*waiting, *running]) / _work(notebooks), ", ".join(n.name for n in running))
-            time.sleep(0.1)
-            for notebook, (process, began) in list(running.items()):
-                if process.poll() is not None:
-                    del running[notebook]
+                    process = _start(notebook, parameters, folder, {**environment, "HFVRP_JOBS": str(cores)})
+                    running[watchers.submit(process.wait)] = _Running(
+                        notebook, process, cores, time.monotonic()
+                    )
+                progress(done, ", ".join(each.notebook.name for each in running.values()))
+                for ended in wait(running, return_when=FIRST_COMPLETED).done:
+                    notebook, process, cores, began = running.pop(ended)
+                    free.append(cores)
                     if not process.returncode:
+                        order.done(notebook)
+                        done += _work(notebook) / sum(map(_work, notebooks))
                         yield notebook, time.monotonic() - began
                     elif starts[notebook] < MOST_STARTS and _kernel_never_started(notebook, folder):
-                        waiting.insert(0, notebook)
+                        ready.insert(0, notebook)
                     else:
                         raise _failure(notebook, folder)
-    finally:
-        for process, _ in running.values():
-            process.kill()  # Its kernel notices, and ends too. Finished solves are in the cache.
-            process.wait()
+        finally:
+            for each in running.values():
+                each.process.kill()  # Its kernel notices, and ends too. Finished solves are in the cache.
 
 
-def _work(notebooks: list[Notebook]) -> float:
-    return sum(10 + notebook.seconds for notebook in notebooks)
+def _shares_of_cores(jobs: int, chapters: int) -> list[int]:
+    """The cores of each chapter that runs at the same time, from least to most. They add up to `jobs`."""
+    abreast = min(jobs, chapters, max(2, jobs // CORES_FOR_A_CHAPTER))
+    return [(jobs + place) // abreast for place in range(abreast)]
+
+
+def _work(notebook: Notebook) -> float:
+    return 10 + notebook.seconds
 
 
 def _start(
@@ -78,7 +100,10 @@ def _start(
     # Papermill reads its paths as format strings.
     paths = [re.sub(r"[{}]", r"\g<0>\g<0>", str(path)) for path in (notebook.path, executed)]
     options = ["--kernel", "python3", "--no-progress-bar", "--no-request-save-on-cell-execute"]
-    command = [sys.executable, "-m", "papermill", *paths, *options, "-y", yaml.safe_dump(dict(parameters))]
+    values = yaml.safe_dump(dict(parameters), sort_keys=False)  # A later override wins over an earlier one.
+    command = [sys.executable, "-m", "papermill", *paths, *options, "-y", values]
+    own = {"JUPYTER_PREFER_ENV_PATH": "1", "HFVRP_CHAPTER": notebook.name}
+    environment = {**os.environ, **ONE_THREAD, **own, **environment}
     with executed.with_suffix(".log").open("wb") as log:
         return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment)
 

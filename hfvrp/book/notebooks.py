@@ -1,6 +1,7 @@
 """Which notebooks a book has, and which of them a build runs."""
 
 import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from sphinx_external_toc.parsing import MalformedError, parse_toc_data
 
 from hfvrp.io.bundled import COMPENDIUM
 from hfvrp.io.text import read_text
@@ -23,6 +25,7 @@ class Notebook:
 
     path: Path
     title: str
+    parameters: tuple[str, ...]  # The names that its parameters cell sets.
     needs: tuple[str, ...] = ()  # Chapters whose tables it reads.
     paper_only: bool = False
     needs_coordinates: bool = False
@@ -50,11 +53,14 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 def read_notebooks(source: Path) -> list[Notebook]:
     """The notebooks that the table of contents lists, in its order."""
-    parts = read_yaml(source / CONTENTS).get("parts", [])
-    files = [entry.get("file", "") for part in parts for entry in part.get("chapters", [])]
-    notebooks = [
-        _read(source / f"{file.removesuffix('.ipynb')}.ipynb") for file in files if _is_notebook(file)
-    ]
+    try:
+        contents = parse_toc_data(read_yaml(source / CONTENTS))
+    except (MalformedError, TypeError) as error:
+        raise InputError(f"{source / CONTENTS}: {error}") from None
+    paths = [source / f"{file.removesuffix('.ipynb')}.ipynb" for file in contents if _is_notebook(file)]
+    for pattern in sorted(filter(_is_notebook, contents.globs())):
+        paths += sorted(source.glob(f"{pattern.removesuffix('.ipynb')}.ipynb"))
+    notebooks = [_read(path) for path in dict.fromkeys(paths)]
     try:
         TopologicalSorter({notebook.name: notebook.needs for notebook in notebooks}).prepare()
     except CycleError as error:
@@ -91,10 +97,14 @@ def _read(path: Path) -> Notebook:
         content = json.loads(text)
         cells, notes = content["cells"], content["metadata"].get("hfvrp", {})
         title = "".join(cells[0]["source"]).partition("\n")[0].lstrip("# ")
-        notebook = Notebook(path, title, **notes | {"needs": tuple(notes.get("needs", ()))})
+        tagged = [
+            "".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", ())
+        ]
+        names = tuple(re.findall(r"^(\w+) *[:=]", "\n".join(tagged), re.MULTILINE))
+        notebook = Notebook(path, title, names, **notes | {"needs": tuple(notes.get("needs", ()))})
     except (ValueError, LookupError, TypeError) as error:
         raise InputError(f"{path}: this is not a chapter's notebook ({error})") from None
     # Papermill would only warn, and the page would show a run with the wrong values.
-    if not any("parameters" in cell["metadata"].get("tags", ()) for cell in cells):
+    if not tagged:
         raise InputError(f"{path}: no cell has the tag 'parameters'")
     return notebook

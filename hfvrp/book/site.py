@@ -13,9 +13,10 @@ import nbformat
 import yaml
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from hfvrp.book.execute import BuildError
+from hfvrp.book.execute import ONE_THREAD, BuildError
 from hfvrp.book.notebooks import CONFIG, CONTENTS, Notebook, read_yaml
 
+LEVELS = ("parts", "chapters", "sections")  # The keys of the contents that list entries.
 JUPYTER_BOOK = (sys.executable, "-c", "from jupyter_book.cli.main import main; main()")
 
 
@@ -31,17 +32,14 @@ def write_site(source: Path, out: Path, notebooks: list[Notebook], runs: Mapping
 
     config, contents = read_yaml(source / CONFIG), read_yaml(source / CONTENTS)
     config["execute"] = config.get("execute", {}) | {"execute_notebooks": "off"}
+    config["execute"]["stderr_output"] = _on_stderr(config["execute"].get("stderr_output", "show"))
     absent = {f"notebooks/{notebook.name}" for notebook in notebooks if notebook.name not in runs}
-    for part in contents["parts"]:
-        part["chapters"] = [
-            entry for entry in part["chapters"] if entry.get("file", "").removesuffix(".ipynb") not in absent
-        ]
-    contents["parts"] = [part for part in contents["parts"] if part["chapters"]]
+    contents = _without(absent, contents)
     for name, content in {CONFIG: config, CONTENTS: contents}.items():
         (stage / name).write_text(yaml.safe_dump(content), encoding="utf-8")
 
     command = [*JUPYTER_BOOK, "build", str(stage), "-W", "-n", "--keep-going", "-q"]
-    environment = os.environ | {"HFVRP_OUT": str(out), "PYTHONUTF8": "1"}
+    environment = os.environ | ONE_THREAD | {"HFVRP_OUT": str(out), "PYTHONUTF8": "1"}
     built = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", errors="replace")
     if built.returncode:
         faults = re.sub(r"\x1b\[[\d;]*m|Traceback \(most recent call last\):\n(?: .*\n)*", "", built.stderr)
@@ -50,6 +48,25 @@ def write_site(source: Path, out: Path, notebooks: list[Notebook], runs: Mapping
     shutil.rmtree(out / "html", ignore_errors=True)
     (stage / "_build" / "html").rename(out / "html")
     shutil.rmtree(stage)
+
+
+def _on_stderr(configured: str) -> str:
+    """A library's warning in a cell fails the book only under HFVRP_STRICT, which the project's CI sets."""
+    if os.environ.get("HFVRP_STRICT"):
+        return "warn"
+    return "remove" if configured.startswith("remove") else "show"
+
+
+def _without(absent: set[str], entry: dict[str, Any]) -> dict[str, Any]:
+    """An entry of the contents without these files, at any depth. What stood under one takes its place."""
+    kept = {key: value for key, value in entry.items() if key not in LEVELS}
+    for level in LEVELS:
+        for child in (_without(absent, child) for child in entry.get(level, ())):
+            if child.get("file", "").removesuffix(".ipynb") in absent:
+                kept.setdefault(level, []).extend(child.get("sections", ()))
+            elif level != "parts" or "chapters" in child:
+                kept.setdefault(level, []).append(child)
+    return {key: value for key, value in kept.items() if value != []}
 
 
 def _page(notebook: Notebook, out: Path, runs: Mapping[str, Any]) -> nbformat.NotebookNode:
