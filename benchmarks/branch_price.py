@@ -1,25 +1,21 @@
 """Does branch-and-price tell the truth, and how soon?
 
-    python -m benchmarks.branch_price [--fresh] [--jobs 2]
+    python -m benchmarks.branch_price [random optimum r101-40 ...]
 
-Each row of the CSV is written as it ends, and a second call runs only the missing ones. A solve ends at its
-proof. Seconds include the warm start, and not compilation. The exit status is 1 if a target is missed.
+A solve ends at its proof. Seconds include the warm start, and not compilation. The exit status is 1 if a
+target is missed.
 """
 
-import argparse
 import json
 import math
 import sys
 from functools import partial
 
-import pandas as pd
-from joblib import Parallel, delayed
-
 import hfvrp
-from tests.cases import EXAMPLES, ROOT, example
+from benchmarks.harness import arguments, measure
+from tests.cases import EXAMPLES, example
 from tests.enumeration import faults, optimum, varied_case
 
-RESULTS = ROOT / "data" / "results" / "benchmarks" / "branch-price.csv"
 RANDOM_CASES = {3: 20, 5: 40, 6: 60, 7: 80, 8: 100}  # By number of customers.
 TARGETS = {25: (60, 1e-6), 40: (300, 0.01)}  # By number of customers: seconds, and the gap to reach.
 COLUMNS = ["check", "runs", "proved", "faults", "total_cost", "lower_bound", "gap", "seconds", "met"]
@@ -74,30 +70,11 @@ CHECKS = {
 
 
 def run(name, check):
-    return {"check": name, **check()}
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--fresh", action="store_true", help="run again what the CSV already holds")
-    parser.add_argument("--jobs", type=int, default=2, help="runs at once")
-    options = parser.parse_args()
-
-    resumes = RESULTS.exists() and not options.fresh
-    rows = {row["check"]: row for row in pd.read_csv(RESULTS).to_dict("records")} if resumes else {}
-    missing = [delayed(run)(name, check) for name, check in CHECKS.items() if name not in rows]
-    RESULTS.parent.mkdir(parents=True, exist_ok=True)
-    for row in Parallel(options.jobs, return_as="generator_unordered", batch_size=1)(missing):
-        rows[row["check"]] = row
-        table = pd.DataFrame([rows[name] for name in CHECKS if name in rows], columns=COLUMNS)
-        table = table.astype({"faults": "Int64"}).round(
-            {"total_cost": 4, "lower_bound": 4, "gap": 8, "seconds": 1}
-        )
-        table.to_csv(RESULTS, index=False, lineterminator="\n")
-    table = pd.read_csv(RESULTS)
-    print(table.to_string(index=False, na_rep=""))
-    return 0 if table["met"].all() else 1
+    return dict.fromkeys(COLUMNS) | {"check": name, **check()}
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    jobs = {name: partial(run, name, check) for name, check in CHECKS.items()}
+    table = measure("branch-price", arguments(__doc__), jobs)
+    print(table.to_string(index=False, na_rep=""))
+    sys.exit(0 if table["met"].all() else 1)

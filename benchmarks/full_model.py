@@ -5,17 +5,16 @@
 The small runs are on r101-40 under tests/examples/fitted.yml, where the optimum is 6912.68.
 """
 
-import resource
 import time
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib.externals.loky import ProcessPoolExecutor
 
 import hfvrp
-from benchmarks.harness import Job, arguments, compile_seconds, measure
+from benchmarks.city import at_scale, city
+from benchmarks.harness import Job, arguments, measure
 from benchmarks.peers import PEERS, Classic, Fleet, classic
 from benchmarks.suites import ROOT
 from hfvrp.kernel.charging.workspace import workspace
@@ -103,48 +102,6 @@ def peer(solver: str, simplification: str) -> dict[str, Any]:
     return {"feasible": evaluation.feasible, "total_cost": evaluation.total_cost, "seconds": PEER_SECONDS}
 
 
-def city(customers: int) -> hfvrp.Case:
-    """Seeded orders over 60 by 60 km, with pickups, two-hour windows and batteries that run low."""
-    rng, chargers = np.random.default_rng(customers), 20
-    size = 1 + customers + chargers
-    ready = rng.uniform(420, 900, size).round()
-    nodes = pd.DataFrame(
-        {
-            "kind": ["depot"] + ["customer"] * customers + ["charger"] * chargers,
-            "x": rng.uniform(-30, 30, size),
-            "y": rng.uniform(-30, 30, size),
-            "delivery": rng.integers(10, 120, size),
-            "pickup": rng.integers(0, 60, size),
-            "ready": ready,
-            "due": ready + 120,
-            "service": 10,
-        }
-    )
-    nodes.loc[0, ["x", "y", "ready", "due"]] = [0, 0, 360, 1320]
-    fleet = {"fuel": {"count": customers // 15}, "electric": {"count": customers // 15, "battery_kwh": 60}}
-    return hfvrp.Case(nodes).with_overrides({f"vehicles.{name}": values for name, values in fleet.items()})
-
-
-def at_scale(customers: int) -> dict[str, Any]:
-    compile_seconds()
-    began = time.perf_counter()
-    result = hfvrp.solve(city(customers), seconds=5, objective="cost")
-    history = result.history.dropna()
-    return row(
-        result,
-        first_plan_seconds=history["seconds"].iloc[0],
-        whole_call_seconds=time.perf_counter() - began,
-        microseconds_an_iteration=1e6 * result.seconds / history["iteration"].iloc[-1],
-        peak_mb=resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
-    )
-
-
-def in_new_process(job: Job) -> dict[str, Any]:
-    """So that the peak of memory is this job's own."""
-    with ProcessPoolExecutor(1) as pool:
-        return pool.submit(job).result()
-
-
 def pricing() -> dict[str, Any]:
     """Random routes of one to seven customers, priced by the kernel and by `evaluate`."""
     case, rng, routes, sample = paper_case(), np.random.default_rng(1), 1_000_000, 6000
@@ -176,13 +133,13 @@ def all_jobs() -> dict[str, Job]:
         *(("hybrid", seed, partial(hybrid, seed)) for seed in SEEDS),
         *(("front", seed, partial(front, seed)) for seed in SEEDS[:6]),
         *(("peer", ", ".join(pair), partial(peer, *pair)) for pair in peers),
-        *(("scale", n, partial(in_new_process, partial(at_scale, n))) for n in (100, 1000, 5000)),
+        *(("scale", n, partial(at_scale, city, n, 5)) for n in (100, 1000, 5000)),
         ("pricing", "r101-40", pricing),
     ]
     return {f"{check} {run}": partial(labelled, check, run, job) for check, run, job in listed}
 
 
 if __name__ == "__main__":
-    table = measure("full-model", all_jobs(), arguments(__doc__))
+    table = measure("full-model", arguments(__doc__), all_jobs())
     for _, part in table.groupby("check", sort=False):
         print(part.dropna(axis=1, how="all").round(3).to_string(index=False), end="\n\n")

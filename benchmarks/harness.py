@@ -3,10 +3,11 @@
 import argparse
 import hashlib
 import json
-import platform
-import time
-from collections.abc import Callable
+import subprocess
+import sys
+from collections.abc import Callable, Iterable
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -14,74 +15,99 @@ import pandas as pd
 from boltons.fileutils import atomic_save
 from joblib import Parallel, delayed
 
-import hfvrp
-from benchmarks.suites import RESULTS, ROOT
+from benchmarks.suites import ROOT
+from hfvrp.book import record
+from hfvrp.book.measurements import SOURCES
+from hfvrp.book.record import fingerprint, package_code
 
 Job = Callable[[], dict[str, Any]]
-SOLVER_SOURCES = (
-    "hfvrp/kernel",
-    "hfvrp/solvers/ruin_recreate",
-    "hfvrp/solvers/hybrid",
-    "hfvrp/model/settings.py",
-)
+RESULTS = ROOT / "data" / "results" / "benchmarks"
+RUNS = ROOT / "benchmarks" / "runs"
+# What decides a row, besides the package.
+INPUTS = ("benchmarks/*.py", "data/cases/*/*.csv", "data/cases/*/*.yml", "tests/examples/**/*.*")
+INPUTS += ("tests/cases.py", "tests/enumeration.py")
+LIBRARIES = ("numba", "numpy", "highspy", "pyvrp", "ortools", "kayros")
 
 
-def arguments(description: str | None) -> argparse.Namespace:
+def arguments(description: str | None, has_trial: bool = False) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("only", nargs="*", help="run only what has one of these words in its name")
     parser.add_argument("--jobs", type=int, default=2, help="runs at once, on one thread each")
     parser.add_argument("--fresh", action="store_true", help="repeat finished runs too")
+    parser.set_defaults(trial=None)
+    if has_trial:
+        parser.add_argument(
+            "--trial", type=float, metavar="SECONDS", help="search this long, and publish nothing"
+        )
     return parser.parse_args()
 
 
-def compile_seconds(algorithm: str = "ruin-recreate") -> float:
-    """The time until the first search begins in this process: compilation, or loading it from disk."""
-    began = time.perf_counter()
-    result = hfvrp.solve(hfvrp.load_case(), algorithm, iterations=1)
-    return time.perf_counter() - began - result.seconds
+def measure(name: str, options: argparse.Namespace, *stages: dict[str, Job]) -> pd.DataFrame:
+    """Run each stage's jobs after those of the one before, and publish NAME.csv once it is whole.
 
-
-def measure(name: str, jobs: dict[str, Job], options: argparse.Namespace) -> pd.DataFrame:
-    """Finished runs are kept under a hash of the solvers' code, so that a resumed table is of one version."""
-    paths = [ROOT / source for source in SOLVER_SOURCES]
-    sources = sorted(file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path]))
-    code = hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()[:12]
-    folder = ROOT / "benchmarks" / "runs" / code / name
+    Finished runs are kept under a hash of all that decides them, so that a resumed table is of one version.
+    """
+    code = version_of_everything()
+    folder = RUNS / ("trial" if options.trial else code) / name
     folder.mkdir(parents=True, exist_ok=True)
-    files = {
-        key: folder / f"{key}.json" for key in jobs if not options.only or any(w in key for w in options.only)
-    }
+    files = {key: folder / f"{key}.json" for stage in stages for key in stage}
+    chosen = [key for key in files if not options.only or any(word in key for word in options.only)]
+    if not chosen:
+        sys.exit(f"No run has {' or '.join(options.only)} in its name.")
+    missing = {key for key in chosen if options.fresh or options.trial or not files[key].exists()}
+    with Parallel(options.jobs, batch_size=1) as parallel:
+        for stage in stages:
+            parallel(delayed(_run)(job, files[key], code) for key, job in stage.items() if key in missing)
 
-    print(f"Compiling or loading the kernels took {compile_seconds():.1f} s, which no run includes.")
-    wanted = (
-        delayed(_run)(jobs[key], file) for key, file in files.items() if options.fresh or not file.exists()
-    )
-    Parallel(options.jobs, batch_size=1)(wanted)
-    table = pd.DataFrame([json.loads(file.read_text()) for file in files.values()])
-    if len(files) == len(jobs):
-        RESULTS.mkdir(parents=True, exist_ok=True)
-        table.round(6).to_csv(RESULTS / f"{name}.csv", index=False, lineterminator="\n")
-        (RESULTS / "machine.json").write_text(json.dumps(_machine(), indent=1) + "\n")
-    return table
+    def table(keys: Iterable[str]) -> pd.DataFrame:
+        return pd.DataFrame([json.loads(files[key].read_bytes()) for key in keys])
+
+    if not options.trial and all(file.exists() for file in files.values()):
+        _publish(name, table(files))
+    return table(chosen)
 
 
-def _run(job: Job, file: Path) -> None:
+def version_of_everything() -> str:
+    facts = [
+        package_code(ROOT / "hfvrp"),
+        fingerprint(ROOT, INPUTS),
+        _versions(),
+        record.machine()["hardware"],
+    ]
+    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:12]
+
+
+def _run(job: Job, file: Path, code: str) -> None:
     row = json.dumps(job())
+    if version_of_everything() != code:
+        raise RuntimeError("The code changed while it was being measured. Start again.")
     with atomic_save(file, overwrite_part=True) as draft:
         draft.write(row.encode())
     print(row, flush=True)
 
 
-def _machine() -> dict[str, str]:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    processor = next(
-        (line.split(": ")[1] for line in lines if line.startswith("model name")), platform.processor()
-    )
-    versions = {name: version(name) for name in ("numba", "highspy", "pyvrp", "ortools")}
-    return {
-        "processor": processor,
-        "system": platform.system(),
-        "python": platform.python_version(),
-        **versions,
+def _publish(name: str, table: pd.DataFrame) -> None:
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    table.round(8).to_csv(RESULTS / f"{name}.csv", index=False, lineterminator="\n")
+    machine, path = record.machine(), RESULTS / SOURCES
+    sources = json.loads(path.read_bytes()) if path.exists() else {}
+    sources[name] = {
+        "date": machine["date"],
+        "commit": _commit(),
+        "code": package_code(ROOT / "hfvrp"),
+        "hardware": machine["hardware"],
+        "versions": {"Python": machine["versions"]["Python"], **_versions()},
     }
+    path.write_text(json.dumps(sources, indent=1) + "\n", newline="\n")
+
+
+def _commit() -> str:
+    def git(*words: str) -> str:
+        return subprocess.run(["git", *words], cwd=ROOT, capture_output=True, text=True).stdout.strip()
+
+    edited = git("status", "--porcelain", "--", "hfvrp", "benchmarks/*.py")
+    return (git("rev-parse", "--short", "HEAD") or "unknown") + (" with later edits" if edited else "")
+
+
+def _versions() -> dict[str, str]:
+    return {name: version(name) for name in LIBRARIES if find_spec(name)}

@@ -1,11 +1,17 @@
-"""PyVRP and OR-Tools behind one signature. Both work in integers, so every figure is scaled."""
+"""Other solvers behind one signature. PyVRP and OR-Tools work in integers, so every figure is scaled."""
 
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 import hfvrp
+from benchmarks.converters import timed_plan, vehicle_types
+from benchmarks.suites import Instance
 
+Search = Callable[[float, int], hfvrp.Plan]  # Of seconds and a seed.
 NO_LIMIT = 2**40
 
 
@@ -148,3 +154,44 @@ def solve_ortools(problem: Classic, seconds: float, seed: int) -> hfvrp.Plan:
 
 
 PEERS = {"pyvrp": solve_pyvrp, "ortools": solve_ortools}
+
+
+def pyvrp_on_its_own_file(path: Path) -> Search:
+    """PyVRP publishes `depots` and `fleet-mix` itself, and its own reader sets them up, in thousandths."""
+    import pyvrp
+
+    data, types = pyvrp.read(path, round_func="exact"), vehicle_types(path)
+
+    def as_ours(route: pyvrp.Route) -> hfvrp.Route:
+        first_of_its_type = int(data.vehicle_type(route.vehicle_type()).name.partition(",")[0])
+        stops = tuple(str(data.num_depots + visit.idx) for visit in route.schedule() if visit.is_client())
+        return hfvrp.Route(types[first_of_its_type], stops, route.start_time() / 1000)
+
+    def search(seconds: float, seed: int) -> hfvrp.Plan:
+        best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed=seed, collect_stats=False).best
+        return hfvrp.Plan(tuple(map(as_ours, best.routes())))
+
+    return search
+
+
+def kayros_on_its_own_file(path: Path) -> Search:
+    import kayros
+
+    loaded = kayros.load_instance(path)
+
+    def search(seconds: float, seed: int) -> hfvrp.Plan:
+        best = kayros.solve(loaded, time_limit=seconds, seed=seed)
+        return timed_plan(path, best.routes, best.route_departures)
+
+    return search
+
+
+def prepare(solver: str, instance: Instance, case: hfvrp.Case) -> Search:
+    """A peer with its default settings, ready to search. Its routes keep the departures that it chose."""
+    if solver not in instance.peers:
+        raise ValueError(f"{solver} is no peer on {instance.name}")
+    if solver == "kayros":
+        return kayros_on_its_own_file(instance.path)
+    if instance.suite in ("depots", "fleet-mix"):
+        return pyvrp_on_its_own_file(instance.path)
+    return partial(PEERS[solver], of_benchmark(case))

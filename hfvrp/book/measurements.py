@@ -1,62 +1,134 @@
 """Summaries of the published benchmark runs in data/results/benchmarks, one function for each table."""
 
 import json
+import re
+from collections.abc import Callable
+from fnmatch import fnmatchcase
+from functools import wraps
 
 import pandas as pd
 
-from hfvrp.io.bundled import DATA
+from hfvrp.book.record import package_code
+from hfvrp.io.bundled import COMPENDIUM, DATA
 
 FOLDER = DATA / "results" / "benchmarks"
+SOURCES = "sources.json"  # By CSV file: the code, date, hardware and versions that produced it.
+TUNED = COMPENDIUM / "benchmarks" / "tuned.txt"
 OURS = "hfvrp"
 TIE = 0.011  # References are printed to two decimals.
 
+Summary = Callable[[pd.DataFrame], pd.DataFrame]
+
+
+def _summary_of(name: str) -> Callable[[Summary], Callable[[], pd.DataFrame]]:
+    """Hand a summary the runs in NAME.csv, and say in its attrs["source"] which code produced them."""
+
+    def decorate(summarise: Summary) -> Callable[[], pd.DataFrame]:
+        @wraps(summarise)
+        def table() -> pd.DataFrame:
+            path, source = FOLDER / f"{name}.csv", _sources().get(name)
+            summary = summarise(pd.read_csv(path)) if source else pd.DataFrame()
+            summary.attrs["source"] = f"*{_origin(source) if source else 'Not measured yet.'}*"
+            return summary
+
+        return table
+
+    return decorate
+
+
+def _sources() -> dict[str, dict]:
+    return json.loads((FOLDER / SOURCES).read_bytes())
+
+
+def _origin(source: dict) -> str:
+    same = source["code"] == package_code()
+    since = "This book has the same solver code." if same else "The code has changed since."
+    return f"Measured on {source['date']}, at commit {source['commit']}. {since}"
+
 
 def machine() -> pd.DataFrame:
-    return pd.DataFrame([json.loads((FOLDER / "machine.json").read_bytes())])
+    rows = [
+        (f"`{name}.csv`", source["hardware"], ", ".join(map(" ".join, source["versions"].items())))
+        for name, source in _sources().items()
+    ]
+    return pd.DataFrame(rows, columns=["Runs", "Hardware", "Versions"])
 
 
-def suites() -> pd.DataFrame:
-    """Distances are compared only for feasible plans and, where vehicles come first, for equal fleets."""
+def _gaps(runs: pd.DataFrame) -> pd.DataFrame:
+    """Gaps count only for feasible plans and, where vehicles come first, for equal fleets."""
     rows = []
-    for (suite, solver), runs in _classic().groupby(["suite", "solver"], sort=False):
-        equal = runs[runs["feasible"] & (runs["extra_vehicles"] == 0)]
-        fleets = f"{runs['vehicles'].sum()} / {runs['reference_vehicles'].sum():.0f}"
+    for (suite, solver), own in _judged(runs).groupby(["suite", "solver"], sort=False):
+        counted = own[own["feasible"] & (own["extra_vehicles"] == 0)]
+        untuned = counted["gap_percent"][~counted["tuned"]]
+        fleets = f"{own['vehicles'].sum():.0f} / {own['reference_vehicles'].sum():.0f}"
         rows.append(
             {
                 "Set": suite,
                 "Solver": solver,
-                "Feasible": f"{runs['feasible'].sum()} of {len(runs)}",
-                "At or under the reference": int(runs["matched"].sum()),
-                "Mean gap": _percent(equal["gap_percent"].mean()),
-                "Worst gap": _percent(equal["gap_percent"].max()),
-                "Vehicles / reference": fleets if runs["reference_vehicles"].notna().all() else "",
+                "Seeds": own["seed"].nunique(),
+                "Feasible": f"{own['feasible'].sum()} of {len(own)}",
+                "At or under the reference": own["matched"].sum(),
+                "Mean gap": _percent(counted["gap_percent"].mean()),
+                "Not tuned on": f"{_percent(untuned.mean())} ({len(untuned)})" if len(untuned) else "none",
+                "Worst gap": _percent(counted["gap_percent"].max()),
+                "Vehicles / reference": fleets if own["reference_vehicles"].notna().all() else "",
             }
         )
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    return table.loc[:, (table != "").any()]
 
 
-def losses() -> pd.DataFrame:
-    """Every instance on which a peer did better, or our plan has more vehicles than the reference."""
-    runs = _classic().query("feasible")
-    ours, peers = runs[runs["solver"] == OURS], runs[runs["solver"] != OURS]
-    both = ours.merge(peers, on=["suite", "instance"], suffixes=("", "_peer"))
-    rows = [
+def _losses(runs: pd.DataFrame) -> pd.DataFrame:
+    """Every instance on which a peer did better, or our plan is infeasible or has too many vehicles."""
+    runs = _judged(runs)
+    ours, peers = runs[runs["solver"] == OURS], runs[(runs["solver"] != OURS) & runs["feasible"]]
+    rows = [(run.suite, run.instance, "infeasible", "") for run in ours[~ours["feasible"]].itertuples()]
+    both = ours[ours["feasible"]].merge(peers, on=["suite", "instance", "seed"], suffixes=("", "_peer"))
+    both = both[both["extra_vehicles"] == both["extra_vehicles_peer"]]
+    rows += [
         (
             run.suite,
             run.instance,
             _percent(run.gap_percent),
             f"{run.solver_peer}: {_percent(run.gap_percent_peer)}",
         )
-        for run in both[both["distance"] > both["distance_peer"] + TIE].itertuples()
+        for run in both[both["value"] > both["value_peer"] + TIE].itertuples()
     ]
     rows += [
-        (run.suite, run.instance, f"{run.vehicles} vehicles", f"reference: {run.reference_vehicles:.0f}")
-        for run in ours[ours["extra_vehicles"] > 0].itertuples()
+        (run.suite, run.instance, f"{run.vehicles:.0f} vehicles", f"reference: {run.reference_vehicles:.0f}")
+        for run in ours[ours["feasible"] & (ours["extra_vehicles"] > 0)].itertuples()
     ]
     return pd.DataFrame(rows, columns=["Set", "Instance", "Ours", "Better"])
 
 
-def paper_case() -> pd.DataFrame:
+suites, losses = map(_summary_of("classic"), (_gaps, _losses))
+roads, roads_losses = map(_summary_of("roads"), (_gaps, _losses))
+release, release_losses = map(_summary_of("release"), (_gaps, _losses))
+
+
+@_summary_of("roads")
+def roads_scale(runs: pd.DataFrame) -> pd.DataFrame:
+    return _scale(runs[runs["suite"] == "city"].rename(columns={"instance": "run"}))
+
+
+@_summary_of("release")
+def waiting(runs: pd.DataFrame) -> pd.DataFrame:
+    labels = {
+        "first solve": "Seconds for the first `hfvrp solve {}`",
+        "start": "Seconds from {}, to the search",
+        "iterations": "Iterations a second, with {}",
+    }
+    rows: dict[str, dict[str, str]] = {}
+    for run in runs[runs["work"].notna()].itertuples():
+        figure = f"{run.value:,.0f}" if run.work == "iterations" else f"{run.value:.1f}"
+        figure += {True: ", compiling", False: ", no compiling"}.get(run.compiled, "")
+        rows.setdefault(labels[run.work].format(run.instance), {})[run.solver] = figure
+    table = pd.DataFrame.from_dict(rows, orient="index").fillna("")
+    return table[["released", OURS]].rename_axis("Measure").reset_index()
+
+
+@_summary_of("full-model")
+def paper_case(every: pd.DataFrame) -> pd.DataFrame:
     labels = {
         "cost": "`ruin-recreate`, cost only, 2 s",
         "front": "`ruin-recreate`, the front, 10 s",
@@ -64,68 +136,74 @@ def paper_case() -> pd.DataFrame:
     }
     rows = []
     for check, label in labels.items():
-        runs = _full_model(check)
+        runs = every[every["check"] == check]
         costs, seconds = runs["total_cost"], runs["seconds"]
         rows.append((label, len(runs), *(f"{x:.2f}" for x in (costs.mean(), costs.max(), seconds.mean()))))
     return pd.DataFrame(rows, columns=["Run", "Seeds", "Mean cost", "Worst cost", "Mean seconds"])
 
 
-def front() -> pd.DataFrame:
-    runs = _full_model("front")
+@_summary_of("full-model")
+def front(every: pd.DataFrame) -> pd.DataFrame:
+    runs = every[every["check"] == "front"]
     excess = runs["worst_excess_percent"].map(_percent)
     return pd.DataFrame({"Seed": runs["run"], "Plans": runs["points"].astype(int), "Worst excess": excess})
 
 
-def simplifications() -> pd.DataFrame:
-    runs = _full_model("peer")
+@_summary_of("full-model")
+def simplifications(every: pd.DataFrame) -> pd.DataFrame:
+    runs = every[every["check"] == "peer"]
     ours = runs["total_cost"][runs["run"].str.startswith(OURS)].item()
     costs = runs["total_cost"].map("{:.2f}".format).where(runs["feasible"].astype(bool), "infeasible")
     over = (100 * (runs["total_cost"] / ours - 1)).map(_percent).where(runs["feasible"].astype(bool), "")
     return pd.DataFrame({"Solver and problem": runs["run"], "Cost in this model": costs, "Over ours": over})
 
 
-def scale() -> pd.DataFrame:
-    runs = _full_model("scale")
+@_summary_of("full-model")
+def scale(every: pd.DataFrame) -> pd.DataFrame:
+    return _scale(every[every["check"] == "scale"])
+
+
+def _scale(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Customers": runs["run"],
             "Feasible": runs["feasible"].map({True: "yes", False: "no"}),
             "First plan (s)": runs["first_plan_seconds"].round(2),
             "Whole call (s)": runs["whole_call_seconds"].round(1),
-            "An iteration (µs)": runs["microseconds_an_iteration"].round().astype(int),
+            "An iteration (µs)": runs["microseconds_an_iteration"].map("{:.0f}".format),
             "Peak memory (MB)": runs["peak_mb"].round().astype(int),
         }
     )
 
 
-def pricing() -> pd.DataFrame:
-    run = _full_model("pricing").iloc[0]
+@_summary_of("full-model")
+def pricing(every: pd.DataFrame) -> pd.DataFrame:
+    run = every[every["check"] == "pricing"].iloc[0]
     fast, plain = run["kernel_routes_a_second"], run["evaluate_routes_a_second"]
     return pd.DataFrame(
         [{"Kernel": f"{fast:,.0f}", "`evaluate`": f"{plain:,.0f}", "Ratio": f"{fast / plain:,.0f}"}]
     )
 
 
-def certificates() -> pd.DataFrame:
-    runs = pd.read_csv(FOLDER / "branch-price.csv")
+@_summary_of("branch-price")
+def certificates(runs: pd.DataFrame) -> pd.DataFrame:
     faults = runs["faults"].map("{:.0f}".format, na_action="ignore").fillna("")
     table = runs[["check", "runs", "proved"]].assign(faults=faults, seconds=runs["seconds"].round(1))
     return table.rename(columns=str.capitalize)
 
 
-def _classic() -> pd.DataFrame:
-    runs = pd.read_csv(FOLDER / "classic.csv")
+def _judged(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs on public instances, with how each stands to its reference, and whether we tuned on it."""
+    runs = runs[runs["reference"].notna()].astype({"feasible": bool})
+    patterns = re.sub("#.*", "", TUNED.read_text(encoding="utf-8")).split()
     extra = (runs["vehicles"] - runs["reference_vehicles"]).fillna(0)
-    shorter = runs["distance"] <= runs["reference_distance"] + TIE
+    as_good = runs["value"] <= runs["reference"] + TIE
     return runs.assign(
-        extra_vehicles=extra, matched=runs["feasible"] & ((extra < 0) | (extra == 0) & shorter)
+        extra_vehicles=extra,
+        matched=runs["feasible"] & ((extra < 0) | (extra == 0) & as_good),
+        tuned=[any(fnmatchcase(name, pattern) for pattern in patterns) for name in runs["instance"]],
     )
 
 
-def _full_model(check: str) -> pd.DataFrame:
-    runs = pd.read_csv(FOLDER / "full-model.csv")
-    return runs[runs["check"] == check]
-
-
 def _percent(value: float) -> str:
-    return f"{round(value, 2) + 0.0:.2f} %"
+    return "" if pd.isna(value) else f"{round(value, 2) + 0.0:.2f}\N{NO-BREAK SPACE}%"

@@ -1,5 +1,6 @@
 """The record of a build, and the published copy of its tables in data/results."""
 
+import hashlib
 import json
 import os
 import platform
@@ -17,6 +18,7 @@ from hfvrp.model.errors import InputError
 
 RECORD = "runs.json"
 PUBLISHED = Path("data", "results")
+PACKAGE = Path(__file__).resolve().parents[1]
 PACKAGES = (
     "hfvrp",
     "numba",
@@ -59,13 +61,25 @@ def machine() -> dict[str, Any]:
     }
 
 
+def package_code(package: Path = PACKAGE) -> str:
+    """A hash of all the code between a case's file and its plan."""
+    return fingerprint(package, [f"{layer}/**/*.py" for layer in ("io", "model", "kernel", "solvers")])
+
+
+def fingerprint(folder: Path, patterns: Iterable[str]) -> str:
+    """A hash of the names and lines of these files, which is the same for any line ends."""
+    names = {file.relative_to(folder).as_posix() for pattern in patterns for file in folder.glob(pattern)}
+    lines = {name: (folder / name).read_bytes().splitlines() for name in sorted(names) if "/." not in name}
+    return hashlib.sha256(repr(lines).encode()).hexdigest()[:12]
+
+
 def publish(out: Path, published: Path, chapters: Iterable[str]) -> None:
     """Replace these chapters' published tables and answers with those of the build in `out`."""
     built, kept = read_runs(out), read_runs(published)
     for name in chapters:
         shutil.rmtree(published / name, ignore_errors=True)
         if (out / "tables" / name).is_dir():
-            shutil.copytree(out / "tables" / name, published / name)
+            shutil.copytree(out / "tables" / name, published / name, ignore=shutil.ignore_patterns("*.tex"))
         kept[name] = built[name]
     write_runs(published, kept)
 

@@ -1,0 +1,55 @@
+"""Public sets that go beyond the paper: their published solutions, and their peers, priced by `evaluate`."""
+
+import pytest
+
+import hfvrp
+from benchmarks import converters, peers
+from benchmarks.suites import instances
+from tests.cases import needs_benchmarks
+
+pytestmark = needs_benchmarks
+
+
+@pytest.mark.parametrize(
+    ("suite", "published", "count"),
+    [
+        ("beijing", converters.beijing_plan, 4),
+        ("dabia", converters.dabia_plan, 40),
+        ("lera", converters.lera_plan, 6),
+        ("depots", converters.listed_plan, 10),
+        ("fleet-mix", converters.listed_plan, 21),
+    ],
+)
+def test_published_solutions_are_feasible_at_their_published_costs(suite, published, count):
+    assert len(instances(suite)) == count
+    for instance in instances(suite):
+        evaluation = hfvrp.evaluate(instance.load(), published(instance.path))
+        assert evaluation.violations == [], instance.name
+        assert evaluation.total_cost == pytest.approx(instance.reference, abs=0.011), instance.name
+
+
+@pytest.mark.parametrize("suite", ["depots", "fleet-mix"])
+def test_pyvrp_solves_the_problem_that_evaluate_prices(suite, monkeypatch):
+    pyvrp = pytest.importorskip("pyvrp", reason="it comes with the benchmark extra")
+    instance, results, solve = instances(suite)[0], [], pyvrp.solve
+
+    def briefly(data, stop, **options):
+        results.append(solve(data, pyvrp.stop.MaxIterations(200), **options))
+        return results[0]
+
+    monkeypatch.setattr(pyvrp, "solve", briefly)
+    case = instance.load()
+    evaluation = hfvrp.evaluate(case, peers.prepare("pyvrp", instance, case)(1, 1))
+    assert evaluation.feasible
+    scale = {"depots": 1000, "fleet-mix": 100_000}[suite]
+    assert evaluation.total_cost == pytest.approx(results[0].cost() / scale, rel=1e-6)
+
+
+def test_kayros_solves_the_problem_that_evaluate_prices():
+    kayros = pytest.importorskip("kayros", reason="it comes with the benchmark extra")
+    instance = instances("lera")[2]
+    theirs = kayros.solve(instance.path, kayros.Params(ils_max_iterations=3))
+    plan = converters.timed_plan(instance.path, theirs.routes, theirs.route_departures)
+    evaluation = hfvrp.evaluate(instance.load(), plan)
+    assert evaluation.feasible
+    assert evaluation.total_cost == pytest.approx(theirs.duration, rel=1e-9)
