@@ -10,7 +10,8 @@ import hfvrp
 from hfvrp.io.params import parse_overrides
 from tests.cases import FITTED
 from tests.orders import CLEAN, HEADER, ROWS, as_text, refusal, run, write, write_workbook
-from tests.test_tables import EUROPEAN, MATRICES, SAVED
+from tests.test_matrices import MATRICES
+from tests.test_tables import EUROPEAN, SAVED
 
 CASE = hfvrp.Case(CLEAN)
 ROUTES = [{"vehicle": "electric", "stops": ["007", "S"], "depart": 485}, {"vehicle": "fuel", "stops": ["NA"]}]
@@ -89,6 +90,8 @@ def test_fleet_limits():
         ("plan.json", PLAN.replace("485", '"8:05 AM"').replace("fuel", " Fuel").replace('"007"', "7")),
         ("plan.json", PLAN.replace('["NA"]', '["D", "NA", "D"]')),
         ("plan.csv", PLAN_TABLE),
+        ("plan.csv", PLAN_TABLE.replace(",,1,7", "a ,,1,7")),
+        ("plan.csv", PLAN_TABLE.replace("A,E", "01,E").replace(",,1,7", "1.0,,1,7")),
     ],
 )
 def test_plan_forms(name, content, tmp_path):
@@ -110,6 +113,93 @@ def test_benchmark_file_costs_its_distance(form, tmp_path):
     evaluation = hfvrp.evaluate(case, hfvrp.load_plan(write(tmp_path / "a.sol", "Route #1: 1 2"), case))
     assert evaluation.feasible
     assert evaluation.total_cost - evaluation.costs["fixed"] == pytest.approx(3 + 4 + 5)
+
+
+LAYOUTS = {
+    "FULL_MATRIX": "0 1 2 3 1 0\n4 5 2 4 0 6 3 5 6 0",
+    **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), "1 2 3\n4 5\n6"),
+    **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), "1 2 4 3 5 6"),
+    **dict.fromkeys(("UPPER_DIAG_ROW", "LOWER_DIAG_COL"), "0 1 2 3 0 4 5 0 6 0"),
+    **dict.fromkeys(("LOWER_DIAG_ROW", "UPPER_DIAG_COL"), "0 1 0 2 4 0 3 5 6 0"),
+}
+POINTS = (
+    "DIMENSION: 4\nCAPACITY: 10\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n3 3 2\n4 5 7\n"
+)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_tsplib_layouts(layout, tmp_path):
+    head = f"DIMENSION: 4\nCAPACITY: 9\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n"
+    text = f"{head}EDGE_WEIGHT_SECTION\n{LAYOUTS[layout]}\nEOF"
+    km = hfvrp.load_case(write(tmp_path / "a.vrp", text)).distances
+    assert km.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+    assert f"{layout} needs" in refusal(hfvrp.load_case, write(tmp_path / "a.vrp", text.replace("6", "6 6")))
+
+
+@pytest.mark.parametrize("kind", ["OVRP", "VRPB", "VRPBTW", "MTVRPTW", "PDPTW", "SDVRP"])
+def test_vrplib_problem_of_another_type_is_refused(kind, tmp_path):
+    assert f"TYPE {kind}" in refusal(hfvrp.load_case, write(tmp_path / "a.vrp", f"TYPE: {kind}\n{POINTS}"))
+
+
+def test_tsplib_rounding_is_offered(tmp_path):
+    path, plan = (
+        write(tmp_path / "a.vrp", f"TYPE: CVRP\n{POINTS}"),
+        write(tmp_path / "a.sol", "Route #1: 1 2 3"),
+    )
+    assert "--set distance.rounding=nearest" in hfvrp.load_case(path).notes[0]
+    case = hfvrp.load_case(path, overrides={"distance.rounding": "nearest"})
+    assert hfvrp.evaluate(case, hfvrp.load_plan(plan, case)).total_cost == 1 + 2 + 5 + 9 and not case.notes
+
+
+def test_vrplib_with_several_depots(tmp_path):
+    depots = "VEHICLES_DEPOT_SECTION\n1 1\n2 1\n3 2\nDEPOT_SECTION\n1\n2\n"
+    case = hfvrp.load_case(
+        write(tmp_path / "a.vrp", f"VEHICLES: 3\nVEHICLES_MAX_DURATION: 15\n{POINTS}{depots}")
+    )
+    plan = hfvrp.load_plan(write(tmp_path / "a.sol", "Route #1:\nRoute #2: 3\nRoute #3: 2"), case)
+    evaluation = hfvrp.evaluate(case, plan)
+    assert evaluation.distance_km == pytest.approx(2 * 74**0.5 + 2 * 5**0.5)
+    assert [kind for kind, _ in evaluation.violations] == ["shift"]
+
+
+TERMS = """import hfvrp
+print("loading")
+
+@hfvrp.cost
+def toll(trip, each=2.0):
+    return each * (len(trip.visits) - 2)
+
+@hfvrp.rule
+def quiet(trip):
+    "Only electric vehicles come."
+    return not trip.vehicle.electric
+"""
+
+
+def test_terms_load_only_from_their_flag(tmp_path, capsys):
+    write(tmp_path / "nodes.csv", as_text())
+    terms, plan = write(tmp_path / "terms.py", TERMS), write(tmp_path / "plan.json", PLAN)
+    assert hfvrp.load_case(tmp_path).terms == ()
+    assert run("evaluate", tmp_path, plan, "--terms", terms, "--set", "terms.toll.each=5", "--json") == 1
+    got = json.loads(capsys.readouterr().out)
+    assert got["costs"]["toll"] == 15 and "quiet" in [each["kind"] for each in got["violations"]]
+    loaded = hfvrp.load_case(tmp_path, terms=terms).terms
+    assert hfvrp.load_case(tmp_path, terms=list(loaded)).terms == loaded
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        ("def toll(trip):\n    return 1", "has no terms"),
+        (TERMS.replace("2.0):", "2.0)"), "line 5: expected ':'\n  def toll"),
+        (TERMS.replace("import hfvrp", ""), "line 4: NameError: name 'hfvrp'"),
+        ("import json\njson.loads('')", "line 2: JSONDecodeError"),
+        ("raise SystemExit", "line 1: SystemExit"),
+    ],
+)
+def test_faulty_file_of_terms(code, cause, tmp_path):
+    message = refusal(hfvrp.load_case, CLEAN, terms=write(tmp_path / "mine.py", code))
+    assert "mine.py" in message and cause in message and len(message) < 300
 
 
 SCRAPS = [

@@ -3,7 +3,6 @@
 import datetime as dt
 import zipfile
 
-import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
@@ -11,7 +10,6 @@ from openpyxl import load_workbook
 import hfvrp
 from hfvrp.io.limits import MOST_BYTES
 from hfvrp.model.nodes import MOST_NODES
-from tests.cases import EXAMPLES
 from tests.orders import CLEAN, HEADER, ROWS, as_text, changed, refusal, write, write_workbook
 
 TEXT = as_text()
@@ -111,7 +109,19 @@ def test_merged_cells_count_in_each_row(tmp_path):
     assert [(node.ready, node.due) for node in hfvrp.load_case(path).customers] == [(480, 600)] * 2
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("Cafés", "cp1252"), ("Größe", "cp1252"), ("A店", "gb18030")])
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Cafés", "cp1252"),
+        ("Größe", "cp1252"),
+        ("A店", "gb18030"),
+        ("天河店", "gb18030"),
+        ("台北門市", "big5"),
+        ("Склад", "cp1251"),
+        ("店", "utf-8"),
+        ("店", "utf-16-le"),
+    ],
+)
 def test_names_in_older_encodings(name, encoding, tmp_path):
     assert name in hfvrp.load_case(write(tmp_path / "a.csv", TEXT.replace("NA", name).encode(encoding))).node
 
@@ -218,73 +228,3 @@ def test_ten_thousand_customers_load(tmp_path):
         tmp_path / "a.csv", "x,y\n" + "".join(f"{row % 100},{row // 100}\n" for row in range(10_001))
     )
     assert len(hfvrp.load_case(path).customers) == 10_000
-
-
-KM = np.array([[0, 11.5, 12, 13], [21, 0, 22, 23], [31, 32, 0, 33], [41, 42, 43, 0]])
-MATRIX = pd.DataFrame(KM, index=list(CLEAN["id"]), columns=list(CLEAN["id"]))
-MATRICES = {
-    "clean": MATRIX.to_csv(),
-    "any order": MATRIX.iloc[[2, 0, 3, 1], ::-1].to_csv(),
-    "european": "Road km, by lorry\n\n" + MATRIX.to_csv(sep=";", decimal=","),
-    "metres": (MATRIX * 1000).to_csv(index_label="from/to (m)"),
-    "no corner": MATRIX.to_csv(index_label=False),
-    "empty diagonal": MATRIX.replace(0, np.nan).to_csv(),
-    "labels last": MATRIX.reset_index().iloc[:, ::-1].to_csv(index=False),
-    "lost zeros": MATRIX.to_csv().replace("007", "7"),
-    "more nodes": MATRIX.assign(other=1).T.assign(other=1).T.to_csv(),
-}
-
-
-@pytest.mark.parametrize("form", MATRICES)
-def test_matrix_forms(form, tmp_path):
-    case = hfvrp.load_case(CLEAN[["id", "kind"]], matrix=write(tmp_path / "km.csv", MATRICES[form]))
-    assert case.distances == pytest.approx(KM)
-
-
-def test_matrix_whose_distances_look_like_its_ids(tmp_path):
-    km = pd.DataFrame(abs(np.subtract.outer(range(30), range(30))))
-    case = hfvrp.load_case(pd.DataFrame({"id": [28, 25, 29]}), matrix=write(tmp_path / "km.csv", km.to_csv()))
-    assert case.distances.tolist() == [[0, 3, 1], [3, 0, 4], [1, 4, 0]]
-
-
-def test_matrix_as_a_frame_or_a_second_sheet(tmp_path):
-    assert (hfvrp.load_case(CLEAN, matrix=MATRIX).distances == KM).all()
-    km = [[None, *MATRIX.columns], *MATRIX.reset_index().to_numpy().tolist()]
-    path = write_workbook(tmp_path / "a.xlsx", Orders=[HEADER, *ROWS], Km=km)
-    assert (hfvrp.load_case(path, matrix=path).distances == KM).all()
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        (MATRIX.drop(index="NA").to_csv(), "no rows are labelled 'NA'"),
-        (MATRIX.iloc[:, [0, 1, 2, 3, 3]].to_csv(), "2 columns are labelled 'S'"),
-        (MATRIX.replace(22, -1).to_csv(), "row 3 (from '007'), column 'NA': '-1.0' is not a distance"),
-        (MATRIX.replace(22, np.inf).to_csv(), "'inf' is not a number"),
-        (MATRIX.replace(22, np.nan).to_csv(), "column 'NA': is empty"),
-        ((MATRIX * 1000).to_csv(), "look like metres"),
-    ],
-)
-def test_matrix_refusals(text, cause, tmp_path):
-    assert cause in refusal(hfvrp.load_case, CLEAN, matrix=write(tmp_path / "km.csv", text))
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_shuffling_rows_leaves_a_plans_cost_unchanged(seed, tmp_path):
-    folder, rng = EXAMPLES / "planned-charging", np.random.default_rng(seed)
-    table = pd.read_csv(folder / "nodes.csv")
-    km = pd.DataFrame(
-        rng.uniform(1, 30, (len(table),) * 2), index=list(table["id"]), columns=list(table["id"])
-    )
-
-    def cost(nodes, matrix):
-        path = None if matrix is None else write(tmp_path / "km.csv", matrix.to_csv())
-        case = hfvrp.load_case(
-            write(tmp_path / "a.csv", nodes.to_csv(index=False)), folder / "params.yml", matrix=path
-        )
-        return hfvrp.evaluate(case, hfvrp.load_plan(folder / "plan.json", case)).total_cost
-
-    shuffled = table.iloc[rng.permutation(len(table))]
-    assert cost(shuffled, None) == cost(table, None)
-    assert cost(shuffled, km.iloc[rng.permutation(len(km)), rng.permutation(len(km))]) == cost(table, km)
-    assert cost(table, km.T) != cost(table, km)

@@ -13,4 +13,15 @@ Params = Annotated[
 Overrides = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change one parameter. Repeat for more.")
 ]
-Matrix = Annotated[Path | None, Option(metavar="FILE", help="Road distances in km, labelled by id.")]
+Matrix = Annotated[Path | None, Option(metavar="FILE", help="Road km from each place to each other.")]
+Minutes = Annotated[Path | None, Option(metavar="FILE", help="Driving minutes of each leg at top speed.")]
+Roads = Annotated[Path | None, Option(metavar="FILE", help="The name of each leg's speed curve.")]
+Terms = Annotated[
+    Path | None, Option(metavar="FILE.py", help="Your own costs and rules. The file is run as Python.")
+]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column", metavar="NAME=HEADER", help="Say which column is which, or NAME=none. Repeat for more."
+    ),
+]

@@ -8,8 +8,9 @@ from typer import Argument, Exit, Option
 
 import hfvrp
 from hfvrp.cli.console import search_progress, show_evaluation, show_notes, show_result
-from hfvrp.cli.options import CASE_HELP, Matrix, Overrides, Params
+from hfvrp.cli.options import CASE_HELP, Columns, Matrix, Minutes, Overrides, Params, Roads, Terms
 from hfvrp.io.cases import DEFAULT_CASE
+from hfvrp.io.columns import parse_columns
 from hfvrp.io.output import check_can_save, summary
 from hfvrp.io.params import parse_overrides
 from hfvrp.solvers import ALGORITHMS, DEFAULT_ALGORITHM
@@ -23,6 +24,10 @@ def solve(
     params: Params = None,
     overrides: Overrides = None,
     matrix: Matrix = None,
+    minutes: Minutes = None,
+    roads: Roads = None,
+    terms: Terms = None,
+    columns: Columns = None,
     algorithm: Annotated[str, Option(metavar="NAME", help=", ".join(ALGORITHMS))] = DEFAULT_ALGORITHM,
     seed: Annotated[int, Option(help="With --iterations, the same seed gives the same result.")] = 1,
     seconds: Annotated[float | None, Option(help="Search for this long.")] = None,
@@ -37,10 +42,13 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest plan, and the plans that trade cost for satisfaction."""
-    loaded = hfvrp.load_case(case, params, parse_overrides(overrides or ()), matrix)
+    files = matrix, minutes, roads, terms
+    loaded = hfvrp.load_case(
+        case, params, parse_overrides(overrides or ()), *files, parse_columns(columns or ())
+    )
     show_notes(loaded.notes)
     first = None if start is None else hfvrp.load_plan(start, loaded)
-    inputs = case, params, matrix, start
+    inputs = case, params, *files, start
     if out is not None:
         check_can_save(out, loaded, inputs)
     with search_progress() as progress:
@@ -73,14 +81,21 @@ def evaluate(
     params: Params = None,
     overrides: Overrides = None,
     matrix: Matrix = None,
+    minutes: Minutes = None,
+    roads: Roads = None,
+    terms: Terms = None,
+    columns: Columns = None,
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
     """Price a plan, and list the rules that it breaks."""
-    loaded = hfvrp.load_case(case, params, parse_overrides(overrides or ()), matrix)
+    files = matrix, minutes, roads, terms
+    loaded = hfvrp.load_case(
+        case, params, parse_overrides(overrides or ()), *files, parse_columns(columns or ())
+    )
     show_notes(loaded.notes)
     evaluation = hfvrp.evaluate(loaded, hfvrp.load_plan(plan, loaded))
-    inputs = case, params, matrix, plan
+    inputs = case, params, *files, plan
     if out is not None:
         check_can_save(out, loaded, inputs)
     if as_json:

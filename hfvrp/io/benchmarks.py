@@ -6,6 +6,7 @@ and distance as the only cost.
 
 import math
 import re
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from vrplib.parse import parse_vrplib
 
 from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError
+from hfvrp.model.nodes import MOST_NODES
 from hfvrp.model.plan import Plan, Route
 
 SOLOMON_COLUMNS = ["id", "x", "y", "delivery", "ready", "due", "service"]
@@ -23,13 +25,17 @@ VRPLIB_KEYS = {
     *("name", "comment", "type", "dimension", "vehicles", "capacity", "depot", "demand", "backhaul"),
     *("edge_weight", "edge_weight_type", "edge_weight_format", "node_coord", "node_coord_type"),
     *("display_data", "display_data_type", "service_time", "time_window", "pickup_and_delivery"),
+    *("vehicles_depot", "vehicles_max_duration"),
 }
+# Capacity, windows, several depots, and pickups in any order. Other types change the rules without a section.
+VRPLIB_TYPES = re.compile(r"(A|D|MD|HF)*C?VRP(SPD|SDP|MPD|DP)?(TW)?|MVRPB(TW)?|A?TSP(TW)?")
 
 
 class Benchmark(NamedTuple):
     nodes: pd.DataFrame
     params: dict[str, Any]
     matrix: np.ndarray | None = None
+    rounds: bool = False  # Whether its published costs are likely to come from rounded distances.
 
 
 def parse_benchmark(text: str, source: str) -> Benchmark | None:
@@ -45,26 +51,33 @@ def parse_benchmark(text: str, source: str) -> Benchmark | None:
 
 
 def parse_solution(text: str, source: str, case: Case) -> Plan | None:
-    """The plan in a .sol text, or None. Its numbers count the nodes other than the depot from 1."""
+    """The plan in a .sol text, or None. Its numbers count the depots from 0, and then the other nodes."""
     lines = re.findall(r"^[ \t]*Route[ \t]*#?[ \t]*(\d+)[ \t]*:(.*)$", text, re.MULTILINE | re.IGNORECASE)
     if not lines:
         return None
-    vehicles = [name for name, vehicle in case.params.vehicles.items() if vehicle.count]
-    if len(vehicles) != 1:
-        raise InputError(f"{source}: a .sol file names no vehicle types, and the case has {len(vehicles)}")
-    ids = {str(number): node.id for number, node in enumerate([*case.customers, *case.chargers], start=1)}
+    fleet = {name: vehicle for name, vehicle in case.params.vehicles.items() if vehicle.count}
+    if len({vehicle.depot for vehicle in fleet.values()}) != len(fleet) or not fleet:
+        raise InputError(f"{source}: a .sol file names no vehicle types, and the case has {len(fleet)}")
+    # With one type at each of several depots, a route's number is its vehicle's.
+    drivers = dict(enumerate((name for name in fleet for _ in range(fleet[name].count)), start=1))
+    others = [*case.customers, *case.chargers]
+    ids = {str(number): node.id for number, node in enumerate(others, start=len(case.depots))}
     faults = [
-        f"route {route}: '{stop}' is not a number from 1 to {len(ids)}"
+        f"route {route}: '{stop}' is not a number from {len(case.depots)} to {len(case.node) - 1}"
         for route, stops in lines
         for stop in stops.split()
         if stop not in ids
     ]
+    vehicles = [drivers.get(int(route[:9]) if len(fleet) > 1 else 1, "") for route, _ in lines]
+    if not all(vehicles):
+        faults.append(f"routes should have their vehicles' numbers, from 1 to {len(drivers)}")
     if faults:
         raise InputError.listing(source, faults)
-    return Plan(tuple(Route(vehicles[0], tuple(ids[stop] for stop in stops.split())) for _, stops in lines))
+    stops = (tuple(ids[stop] for stop in stops.split()) for _, stops in lines)
+    return Plan(tuple(map(Route, vehicles, stops)))
 
 
-def _distance_only(count: float, capacity: float, **vehicle: Any) -> dict[str, Any]:
+def distance_only(count: float, capacity: float, **vehicle: Any) -> dict[str, Any]:
     vehicle = {"powertrain": "fuel", "fixed_cost": 0, "use_empty": 1, "use_full": 1} | vehicle
     free = {"refrigeration_per_kwh": 0, "carbon_per_kg": 0, "goods_per_kg": 0}
     return {
@@ -98,7 +111,7 @@ def _solomon(text: str, source: str) -> Benchmark:
     heading = next(at for at, (_, words) in enumerate(lines) if words[0].upper() == "NUMBER")
     fleet = _table(lines[heading + 1 : heading + 2], ["count", "capacity"], source).iloc[0]
     rows = [line for line in lines[heading + 2 :] if not line[1][0].upper().startswith("CUST")]
-    return Benchmark(_table(rows, SOLOMON_COLUMNS, source), _distance_only(**fleet))
+    return Benchmark(_table(rows, SOLOMON_COLUMNS, source), distance_only(**fleet))
 
 
 def _schneider(text: str, source: str) -> Benchmark:
@@ -120,7 +133,7 @@ def _schneider(text: str, source: str) -> Benchmark:
     across = math.hypot(*(np.ptp(pd.to_numeric(nodes[axis], errors="coerce").fillna(0)) for axis in "xy"))
     fixed_cost = 10 ** math.ceil(math.log10(min(1e12, 1 + 2 * customers * across)))
     truck = {"powertrain": "electric", "battery_kwh": battery, "use_empty": use, "use_full": use}
-    params = _distance_only(customers, capacity, fixed_cost=fixed_cost, **truck)
+    params = distance_only(customers, capacity, fixed_cost=fixed_cost, **truck)
     params["prices"]["electricity_per_kwh"] = 1 / use
     params["speed_kmh"] = {"00:00": 60 * speed}
     params["charging"] = {
@@ -133,8 +146,11 @@ def _schneider(text: str, source: str) -> Benchmark:
 
 
 def _vrplib(text: str, source: str) -> Benchmark:
-    try:
-        data = parse_vrplib(text, compute_edge_weights=False)
+    weights = re.search(r"EDGE_WEIGHT_SECTION[ :]*((?:[^A-Z]|(?<=\d)E(?=[-+\d]))*)", text)
+    try:  # The library knows two of the nine layouts of a matrix.
+        data = parse_vrplib(text.replace(weights[0], "") if weights else text, compute_edge_weights=False)
+        if weights:
+            data["edge_weight"] = _square(weights[1], data.get("edge_weight_format"), data.get("dimension"))
     except (ValueError, RuntimeError, IndexError, KeyError, TypeError) as error:
         raise InputError(f"{source}: this VRPLIB file cannot be read: {error}") from None
     data = {key: value for key, value in data.items() if not (key == "distance" and np.all(value == 0))}
@@ -144,6 +160,12 @@ def _vrplib(text: str, source: str) -> Benchmark:
     faults += [f"{key.upper()} is missing" for key in needed if key not in data]
     if data.get("edge_weight_type", "EUC_2D") not in ("EUC_2D", "EXACT_2D", "EXPLICIT"):
         faults.append(f"EDGE_WEIGHT_TYPE {data['edge_weight_type']} is not EUC_2D, EXACT_2D or EXPLICIT")
+    kind = re.sub("[-_]", "", str(data.get("type", "")).upper().partition(" ")[0])
+    if kind and not VRPLIB_TYPES.fullmatch(kind):
+        faults.append(
+            f"TYPE {data['type']} is not part of this model, which has no open routes, backhauls that come "
+            "last, paired pickups or second trips. If the problem has none of these, write TYPE: CVRP"
+        )
     # The library takes rows as they come, whatever their numbers say.
     for name, rows in re.findall(r"(\w+)_SECTION[ :]*\s+([^A-Z]*)", text):
         numbers = [words[0] for _, words in _lines(rows)]
@@ -178,12 +200,48 @@ def _vrplib(text: str, source: str) -> Benchmark:
         name: section(key) for key, name in (("demand", "delivery"), ("backhaul", "pickup")) if key in data
     }
     if "pickup_and_delivery" in data:
-        if "PDP" in str(data.get("type")):
-            raise InputError(
-                f"{source}: paired pickups and deliveries (TYPE {data['type']}) are not part of this model"
-            )
         names = ("ready", "due", "service", "pickup", "delivery")
         columns |= dict(zip(names, section("pickup_and_delivery", 6).T[1:], strict=True))
     kinds = np.where(np.isin(np.arange(size), data.get("depot", [0])), "depot", "customer")
     nodes = pd.DataFrame({"id": np.arange(1, size + 1), "kind": kinds, **columns})
-    return Benchmark(nodes, _distance_only(data.get("vehicles", size - 1), data["capacity"]), matrix)
+    params = distance_only(data.get("vehicles", size - 1), data["capacity"])
+    _add_depots_and_shifts(params, data, source)
+    rounds = data.get("edge_weight_type") == "EUC_2D" and "ready" not in columns
+    return Benchmark(nodes, params, matrix, rounds)
+
+
+def _square(section: str, layout: Any, size: Any) -> np.ndarray:
+    """The matrix from any of TSPLIB's layouts, however its numbers are broken into lines."""
+    if not isinstance(size, int) or not 1 < size <= MOST_NODES:
+        raise ValueError(f"DIMENSION should be from 2 to {MOST_NODES:,}")
+    if not (parts := re.fullmatch("FULL_MATRIX|(UPPER|LOWER)(_DIAG)?_(ROW|COL)", str(layout))):
+        raise ValueError(f"EDGE_WEIGHT_FORMAT {layout} is not one of TSPLIB's, such as FULL_MATRIX")
+    values, skipped = np.array(section.split(), dtype=float), 0 if parts[2] else 1
+    if len(values) != (needed := size * (size + 1 - 2 * skipped) // 2 if parts[1] else size**2):
+        raise ValueError(f"EDGE_WEIGHT_SECTION has {len(values):,} numbers, and {layout} needs {needed:,}")
+    if not parts[1]:
+        return values.reshape(size, size)
+    # One triangle by columns is the other by rows.
+    upper = (parts[1] == "UPPER") == (parts[3] == "ROW")
+    rows, columns = np.triu_indices(size, skipped) if upper else np.tril_indices(size, -skipped)
+    matrix = np.zeros((size, size))
+    matrix[rows, columns] = matrix[columns, rows] = values
+    return matrix
+
+
+def _add_depots_and_shifts(params: dict[str, Any], data: dict[str, Any], source: str) -> None:
+    """One type of vehicle for each depot. Under a longest shift, vehicles leave when they like."""
+    vehicle, depots = params["vehicles"]["fuel"], np.ravel(data.get("depot", [0])) + 1
+    if "vehicles_max_duration" in data:
+        if not isinstance(minutes := data["vehicles_max_duration"], int | float):
+            raise InputError(f"{source}: VEHICLES_MAX_DURATION should be one number, for all vehicles")
+        vehicle["max_hours"], params["dispatch"]["departure"] = minutes / 60, "best"
+    if len(depots) > 1:
+        homes = np.ravel(data.get("vehicles_depot", [])).tolist()
+        if homes != sorted(homes) or (not homes and "vehicles" in data):
+            raise InputError(f"{source}: VEHICLES_DEPOT_SECTION should list the vehicles, depot by depot")
+        counts = Counter(homes) or dict.fromkeys(depots.tolist(), vehicle["count"])
+        params["vehicles"] = {
+            f"depot{depot}": vehicle | {"count": count, "depot": str(depot)}
+            for depot, count in counts.items()
+        }

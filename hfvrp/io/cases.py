@@ -1,41 +1,53 @@
 """Put a case together from its nodes and its layers of parameters."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
-from hfvrp.io.benchmarks import parse_benchmark
+from hfvrp.io.benchmarks import Benchmark, parse_benchmark
 from hfvrp.io.bundled import builtin_cases, named_parameter_sets
 from hfvrp.io.limits import MOST_VEHICLE_TYPES, MOST_VEHICLES
-from hfvrp.io.matrices import read_matrix
+from hfvrp.io.matrices import DISTANCES, ROADS, TIMES, read_matrix
 from hfvrp.io.params import read_params
 from hfvrp.io.tables import read_nodes
+from hfvrp.io.terms import load_terms
 from hfvrp.io.text import is_workbook, read_text
 from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.layers import layer, override
 from hfvrp.model.nodes import complete
 from hfvrp.model.parameters import Parameters
+from hfvrp.model.terms import Term
 
 DEFAULT_CASE = "r101-40"
+ROUNDING_NOTE = (
+    "Distances are not rounded. TSPLIB rounds EUC_2D to whole numbers: add --set distance.rounding=nearest."
+)
+Table: TypeAlias = str | Path | pd.DataFrame
 
 
 def load_case(
-    case: str | Path | pd.DataFrame = DEFAULT_CASE,
+    case: Table = DEFAULT_CASE,
     params: str | Path | Mapping[str, Any] | None = None,
     overrides: Mapping[str, Any] | None = None,
-    matrix: str | Path | pd.DataFrame | None = None,
+    matrix: Table | None = None,
+    minutes: Table | None = None,
+    roads: Table | None = None,
+    terms: str | Path | Term | Iterable[Term] | None = None,
+    columns: Mapping[str, str | None] | None = None,
 ) -> Case:
     """Load a built-in case by name, a table of nodes, or a benchmark file.
 
     Later layers win: the defaults, the case's own parameters, `params` (a named set, a file or nested
-    values), then `overrides` (dotted keys). `matrix` is a table of road distances, labelled by id.
+    values), then `overrides` (dotted keys). `matrix`, `minutes` and `roads` give each leg's km, driving
+    minutes and speed curve. `terms` are your own costs and rules, or a Python file of them, which is run.
+    `columns` says which header is which column, as in {"delivery": "Net mass", "due": None}.
     """
-    name, nodes, own, km = _contents(case)
+    name, source, own = _locate_nodes(case)
     parameters = layer(Parameters(), own, name)
     if isinstance(params, Mapping):
         parameters = layer(parameters, params)
@@ -44,10 +56,32 @@ def load_case(
         parameters = layer(parameters, read_params(path), str(params))
     parameters = override(parameters, overrides or {})
     _check_fleet_size(parameters)
+    if isinstance(terms, str | Path):
+        terms = load_terms(terms)
+    terms = tuple(terms) if isinstance(terms, Iterable) else () if terms is None else (terms,)
+
+    if not isinstance(source, Benchmark):
+        nodes, km = read_nodes(source, columns, parameters, matrix is not None, bool(terms)), None
+    elif columns:
+        raise InputError(f"{name}: --column is for a table of orders, and this is a benchmark file")
+    else:
+        nodes, km = complete(source.nodes, name), source.matrix
+        if source.rounds and matrix is None and parameters.distance.rounding == "none":
+            _add_notes(nodes, [ROUNDING_NOTE])
     if matrix is not None:
-        source = matrix if isinstance(matrix, pd.DataFrame) else Path(matrix)
-        km = read_matrix(source, list(complete(nodes, name)["id"]))
-    return Case(nodes, parameters, name, km)
+        km, notes = read_matrix(matrix, nodes, DISTANCES)
+        _add_notes(nodes, notes)
+    loaded = Case(nodes, parameters, name, km, terms=terms)
+    legs: dict[str, Any] = {}
+    for given, quantity in ((minutes, TIMES), (roads, ROADS)):
+        if given is not None:
+            legs[quantity.name], notes = read_matrix(given, loaded, quantity)
+            _add_notes(nodes, notes)
+    return replace(loaded, nodes=nodes, **legs) if legs else loaded
+
+
+def _add_notes(nodes: pd.DataFrame, notes: list[str]) -> None:
+    nodes.attrs["notes"] = tuple(dict.fromkeys([*nodes.attrs.get("notes", ()), *notes]))
 
 
 def _check_fleet_size(parameters: Parameters) -> None:
@@ -60,17 +94,17 @@ def _check_fleet_size(parameters: Parameters) -> None:
             )
 
 
-def _contents(case: str | Path | pd.DataFrame) -> tuple[str, pd.DataFrame, dict[str, Any], np.ndarray | None]:
-    """The name, the nodes, and the parameters and matrix that come with them."""
+def _locate_nodes(case: Table) -> tuple[str, Path | pd.DataFrame | Benchmark, dict[str, Any]]:
+    """The name, where the nodes are, and the parameters that come with them."""
     if isinstance(case, pd.DataFrame):
-        return "table", read_nodes(case), {}, None
+        return "table", case, {}
     path = _locate(case, builtin_cases(), "built-in case")
     if (path / "nodes.csv").is_file():
         own = read_params(path / "params.yml") if (path / "params.yml").is_file() else {}
-        return path.resolve().name, read_nodes(path / "nodes.csv"), own, None
+        return path.resolve().name, path / "nodes.csv", own
     if path.is_file() and not is_workbook(path) and (found := parse_benchmark(read_text(path), str(path))):
-        return path.name, *found
-    return path.name, read_nodes(path), {}, None
+        return path.name, found, found.params
+    return path.name, path, {}
 
 
 def _locate(given: str | Path, named: Mapping[str, Path], what: str) -> Path:

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from hfvrp.model.units import DAY, HOUR
@@ -22,12 +23,26 @@ CLOCK = re.compile(
 )
 DATED = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)[ t](.+)")
 SPREADSHEET_DAY_ZERO = dt.date(1899, 12, 31)
+NEVER_CALCULATED = (
+    "is a formula with no saved value, as it was never calculated. "
+    "Open the file in a spreadsheet, recalculate it and save it"
+)
+
+
+class Uncalculated(str):
+    """A formula whose value the workbook does not hold."""
+
+
+class HiddenDay(dt.datetime):
+    """A spreadsheet's cell that holds a day too, but shows only the time."""
 
 
 def text(cell: Any) -> str:
     """As a person sees it: no stray spaces or control codes, and 7 for a spreadsheet's 7.0."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
+    if isinstance(cell, dt.time | HiddenDay):
+        return f"{cell:%H:%M:%S}".removesuffix(":00")
     return unicodedata.normalize("NFC", " ".join(INVISIBLE.sub("", str(cell)).split()))
 
 
@@ -40,16 +55,22 @@ def is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and text(cell) in DASHES
 
 
+def loose(name: Any) -> str:
+    """The same for the forms in which one name gets typed. Excel makes 7 of 007."""
+    return re.sub(r"^0+(?=\d+$)", "", folded(name).removeprefix("'").removesuffix(".0"))
+
+
 def matcher(names: Iterable[str]) -> Callable[[Any], str | None]:
-    """Find the name that a cell means: itself, or else the only one like it (Excel makes 7 of 007)."""
-
-    def loose(name: Any) -> str:
-        return re.sub(r"^0+(?=\d+$)", "", folded(name).removeprefix("'").removesuffix(".0"))
-
+    """Find the name that a cell means: itself, or else the only one like it."""
     exact = {name: loose(name) for name in names}
     counts = Counter(exact.values())
     alike = {key: name for name, key in exact.items() if counts[key] == 1}
-    return lambda cell: text(cell) if text(cell) in exact else alike.get(loose(cell))
+
+    @lru_cache(maxsize=2**16, typed=True)
+    def match(cell: Any) -> str | None:
+        return text(cell) if text(cell) in exact else alike.get(loose(cell))
+
+    return match
 
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
@@ -72,7 +93,7 @@ def number(cell: Any, mark: str | None, units: Mapping[str, float] | None = None
     digits, unit = _without_unit(cell)
     readings = _readings(digits)
     if text(cell).startswith("="):
-        raise ValueError("is a formula with no saved value. Open the file in a spreadsheet and save it")
+        raise ValueError(NEVER_CALCULATED)
     if not readings or (unit and unit not in (units or {})):
         raise ValueError("is not a number")
     if len(set(readings.values())) > 1 and mark is None:
@@ -82,9 +103,13 @@ def number(cell: Any, mark: str | None, units: Mapping[str, float] | None = None
     return value * (units[unit] if units and unit else factor)
 
 
+def has_unit(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_without_unit(cell)[1])
+
+
 def _without_unit(cell: Any) -> tuple[str, str]:
     spelt = folded(cell)[:100]
-    digits = re.sub(r"[^\d.,]+$", "", spelt)
+    digits = re.sub(r"( ?m3|[^\d.,]+)$", "", spelt)
     return digits, spelt[len(digits) :].strip()
 
 

@@ -7,9 +7,11 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from uuid import uuid4
+
+from boltons.fileutils import atomic_save
 
 from hfvrp.model.errors import InputError
 
@@ -54,26 +56,22 @@ def write_folder(
     record = _record(folder) | {
         name: [*present.get(name, ()), _checksum(content)] for name, content in written.items()
     }
-    drafts = {name: folder / f".{name}.{uuid4().hex}.tmp" for name in (RECORD, *written)}
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name, content in {RECORD: json.dumps({"hfvrp": record}).encode(), **written}.items():
-            with drafts[name].open("xb") as file:
+        with ExitStack() as drafts:  # Once all are written they are renamed, the last one first.
+            for name, content in {**written, RECORD: json.dumps({"hfvrp": record}).encode()}.items():
+                draft = folder / f".{uuid4().hex}.part"
+                drafts.callback(draft.unlink, missing_ok=True)  # The library leaves it if the disk is full.
+                file = drafts.enter_context(atomic_save(str(folder / name), part_file=draft.name))
                 file.write(content)
                 file.flush()
-                os.fsync(file.fileno())
-        for name, draft in drafts.items():
-            draft.replace(folder / name)
+                os.fsync(file.fileno())  # A full disk must show before the first renaming.
         for name in files.keys() - written.keys():
             with suppress(InputError):
                 if check_folder(folder, [name], inputs):
                     (folder / name).unlink()
     except OSError as error:
         raise InputError(f"{error.filename2 or folder}: could not be written ({error.strerror})") from None
-    finally:
-        for draft in drafts.values():
-            with suppress(OSError):
-                draft.unlink()
     return [folder / name for name in written]
 
 

@@ -9,16 +9,16 @@ from hfvrp.io.cells import folded
 HEADERS = {
     "id": "nodeid customerid custid custno customerno customernumber stopid orderid orderno ordernumber "
     "编号 客户编号 节点编号 门店编号 订单号 订单编号 node stop code no number 序号 节点 客户点 customer "
-    "客户 门店",
+    "客户 门店 locationid",
     "kind": "nodetype stoptype type role 类型 节点类型 类别",
     "x": "xcoord xcoordinate easting x坐标 横坐标 坐标x",
     "y": "ycoord ycoordinate northing y坐标 纵坐标 坐标y",
     "lon": "lng long longitude 经度",
     "lat": "latitude 纬度",
     "delivery": "demand deliveries deliver deliveryweight deliverydemand deliveryquantity weight quantity "
-    "qty 需求量 需求 送货量 配送量 重量 货物需求量",
+    "qty 需求量 需求 送货量 配送量 重量 货物需求量 deliveryamount",
     "pickup": "pickups pickupweight pickupdemand pickupquantity collection returns 取货量 回收量 退货量 "
-    "集货量",
+    "集货量 pickupamount",
     "ready": "readytime earliest earliesttime earliestarrival open opens opening opentime from start "
     "starttime windowstart twstart timewindowstart 最早时间 最早到达时间 最早服务时间 开始时间 左时间窗 "
     "时间窗开始 时间窗下限",
@@ -28,6 +28,20 @@ HEADERS = {
     "window": "timewindow deliverywindow 时间窗 时间窗口 服务时间窗 期望时间窗",
     "service": "servicetime serviceduration duration unloading unloadingtime 服务时间 服务时长 卸货时间",
     "min_freshness": "minimumfreshness freshness 最低新鲜度 新鲜度 新鲜度下限",
+    "volume": "deliveryvolume cbm 体积 货物体积 总体积",
+    "pickup_volume": "returnvolume 取货体积 回收体积",
+    "power_kw": "chargerpower chargingpower 充电功率",
+    "place": "",
+}
+# Parts of a header that hint at a column. A hint is enough to ask, and never enough to read it.
+HINTS = {
+    "delivery": r"deliver|demand|weight|wt\b|load(?!ing)|cargo|mass|货[物量重]|重|需求|送量|件数|数量",
+    "pickup": "pick|collect|return|取货|回收|退货|揽收|集货",
+    "ready": r"window|earl|ready|open|start|时间?窗|最早|开始|\bet\b",
+    "due": r"window|late|due|clos|deadline|时间?窗|最[晚迟]|截止|结束|\blt\b",
+    "service": "(serv|unload|stop|dwell).*(time|dur|min)|(服务|卸货|装卸|停留|作业).*[时分]",
+    "volume": "vol|m3|cbm|体积|容积|立方|方数",
+    "place": "place|locat|custom|client|shop|store|site|address|name|node|客户|门店|地[点址]|名称|[站节]点",
 }
 KIND_NAMES = {
     "depot": "warehouse hub dc distributioncenter distributioncentre 配送中心 仓库 车场",
@@ -64,6 +78,10 @@ UNITS = {
     **dict.fromkeys(("delivery", "pickup"), KG),
     **dict.fromkeys(("ready", "due", "window", "service"), MINUTES),
     "min_freshness": {"share": 1.0, "%": 0.01},
+    **dict.fromkeys(
+        ("volume", "pickup_volume"), _factors({"m3 cbm 立方米 立方 方": 1, "l litres liters 升": 1e-3})
+    ),
+    "power_kw": _factors({"kw 千瓦": 1}),
 }
 
 
@@ -81,11 +99,12 @@ COLUMN_OF, KIND_OF = spellings(HEADERS), spellings(KIND_NAMES)
 
 def split_header(cell: Any) -> tuple[str, str]:
     """The bare name and the unit: 'Delivery (t)', 'delivery/t' and 'delivery_t' give ('delivery', 't')."""
-    header = folded(cell)[:100]
+    header = folded(cell)[:100].replace("m^3", "m3")
     if bare(header) in COLUMN_OF and "%" not in header:
         return bare(header), ""
     if parts := re.fullmatch(r"(.+?)[(\[【](.*)[)\]】]", header):
-        return bare(parts[1]), parts[2].strip()
+        unit = parts[2].strip()
+        return bare(parts[1]), "" if unit in ("x", "y") else unit  # As in 'Longitude (x)'.
     if parts := re.fullmatch(r"(.+?)(?:[ _]in)?[ _/,]+([^ _/,]+)", header):
         column = COLUMN_OF.get(bare(parts[1]), "")
         if parts[2] in UNITS.get(column, ()):

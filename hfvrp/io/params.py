@@ -2,10 +2,9 @@
 
 import math
 import re
-from collections import ChainMap
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import yaml
 
@@ -15,11 +14,37 @@ from hfvrp.model.errors import InputError
 from hfvrp.model.parameters import Parameters
 
 SECTIONS = Parameters.model_fields
-WORDS = {
-    **dict.fromkeys(("true", "yes", "on"), True),
-    **dict.fromkeys(("false", "no", "off"), False),
-    **dict.fromkeys(("", "~", "null")),
+TAG = "tag:yaml.org,2002:"
+SCALARS = {
+    "null": r"~|null|",
+    "bool": r"true|false|yes|no|on|off",
+    "int": r"[-+]?\d{1,30}",
+    "float": r"[-+]?(\d{1,100}(\.\d*)?|\.\d+)(e[-+]?\d+)?",
 }
+
+
+class _Loader(yaml.SafeLoader):
+    """Reads values as a person means them. YAML 1.1 has 8:00 as 480, 010 as 8, and 5e-5 as text."""
+
+    yaml_implicit_resolvers: ClassVar = {  # type: ignore[misc]
+        None: [(TAG + name, re.compile(rf"(?i)({form})\Z")) for name, form in SCALARS.items()]
+    }
+
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        """Keys are names, even 4.2 and no, and each comes once."""
+        mapping, seen = super().compose_mapping_node(anchor), set()
+        for key, _ in mapping.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise _fault("a key must be a plain name", key)
+            if key.value in seen:
+                raise _fault(f"'{key.value}' is given twice", key)
+            key.tag = TAG + ("merge" if key.value == "<<" else "str")
+            if key.value != "<<":
+                seen.add(key.value)
+        return mapping
+
+
+_Loader.add_constructor(TAG + "int", lambda _, node: int(node.value))
 
 
 def read_params(path: Path) -> dict[str, Any]:
@@ -28,6 +53,13 @@ def read_params(path: Path) -> dict[str, Any]:
         return {}
     if not isinstance(values, dict):
         raise InputError(f"{path}: a parameter file holds sections, such as 'prices: {{fuel_per_l: 7.5}}'")
+    roads = values.get("roads")
+    curves = [values.get("speed_kmh"), *(roads.values() if isinstance(roads, dict) else ())]
+    for curve in (curve for curve in curves if isinstance(curve, dict)):
+        for key in [key for key in curve if str(key).isdecimal()]:
+            if 0 < int(key[:9]) <= 24:
+                raise InputError(f"{path}: among the speeds, {key} looks like an hour. Write {key}:00")
+            curve[int(key[:9])] = curve.pop(key)  # Minutes after midnight.
     # A section whose lines are all commented out changes nothing.
     return {key: section for key, section in values.items() if section is not None or key not in SECTIONS}
 
@@ -46,13 +78,12 @@ def parse_overrides(texts: Iterable[str]) -> dict[str, Any]:
 def _parse(text: str, source: str) -> Any:
     try:
         _check_size(text)
-        node = yaml.compose(text, yaml.BaseLoader)
-        return None if node is None else _value(node, "")
+        return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = ". Indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
         raise InputError(f"{source}{line}: {error.problem}{hint}") from None
-    except (yaml.YAMLError, ValueError, OverflowError) as error:
+    except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:  # Such as "!!int x".
         raise InputError(f"{source}: {str(error).splitlines()[0]}") from None
 
 
@@ -82,37 +113,3 @@ def _check_size(text: str) -> None:
             raise _fault(
                 f"over the limit of {MOST_PARAMETER_VALUES:,} values, counting aliases in full", event
             )
-
-
-def _value(node: yaml.Node, section: str) -> Any:
-    if isinstance(node, yaml.SequenceNode):
-        return [_value(item, section) for item in node.value]
-    if isinstance(node, yaml.ScalarNode):
-        return node.value if node.style else _scalar(node.value)
-    own: dict[Any, Any] = {}
-    inherited: dict[Any, Any] = {}
-    for label, item in node.value:
-        if not isinstance(label, yaml.ScalarNode):
-            raise _fault("a key must be a plain name", label)
-        key, value = label.value, _value(item, label.value)
-        if key in own:
-            raise _fault(f"'{key}' is given twice", label)
-        if section == "speed_kmh" and key.isdecimal():
-            key = int(key)
-            if 0 < key <= 24:
-                raise _fault(f"speed_kmh: {key} looks like an hour. Write {key}:00", label)
-        parents = value if isinstance(value, list) else [value]
-        if key == "<<" and all(isinstance(parent, dict) for parent in parents):
-            inherited |= ChainMap(*parents)
-        else:
-            own[key] = value
-    return inherited | own
-
-
-def _scalar(word: str) -> Any:
-    """As a person means it. YAML 1.1 has 8:00 as 480, 010 as 8, and 5e-5 as text."""
-    if re.fullmatch(r"[-+]?\d{1,30}", word):
-        return int(word)
-    if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", word[:100]):
-        return float(word)
-    return WORDS.get(word.lower(), word)

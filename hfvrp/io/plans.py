@@ -9,7 +9,7 @@ from hfvrp.io import cells
 from hfvrp.io.benchmarks import parse_solution
 from hfvrp.io.headers import COLUMN_OF, spellings, split_header
 from hfvrp.io.limits import MOST_NESTING, MOST_STOPS
-from hfvrp.io.sheets import find_table
+from hfvrp.io.sheets import find_table, open_sheets
 from hfvrp.io.text import is_workbook, read_text
 from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError
@@ -84,12 +84,14 @@ def _from_table(path: Path) -> dict[str, Any]:
     def fit(header: list[Any]) -> int:
         return int(columns(header).keys() >= {"route", "vehicle", "id"})
 
-    sheet = find_table(path, fit, "the columns route, vehicle and id")
+    sheet = find_table(open_sheets(path), fit, "the columns route, vehicle and id")
     at, routes, faults = columns(sheet.header), dict[str, dict[str, Any]](), []
     label = ""
     for number, row in sheet.listed(MOST_STOPS):
         label = cells.text(row[at["route"]]) or label  # Often written on a route's first row only.
-        route = routes.setdefault(label, {"stops": []})
+        route = routes.setdefault(
+            cells.loose(label), {"stops": []}
+        )  # A and a are one route, as are 01 and 1.
         for key in ("vehicle", "depart"):
             if key in at and not cells.is_blank(row[at[key]]):
                 value = cells.text(row[at[key]]) if key == "vehicle" else row[at[key]]
@@ -120,8 +122,10 @@ def _tidy(routes: list[dict[str, Any]], case: Case, source: str) -> None:
             route["vehicle"] = vehicle(name) or name
         if isinstance(stops := route.get("stops"), list):
             stops[:] = [(node(stop) or stop) if type(stop) in (str, int, float) else stop for stop in stops]
+            known = isinstance(name, str) and case.params.vehicles.get(route["vehicle"])
+            depot = case.depot_of(known) if known else case.depot
             for end in (0, -1):
-                if stops and stops[end] == case.depot.id:
+                if stops and stops[end] == depot.id:
                     del stops[end]
         if time := cells.clock_time(depart := route.get("depart")):
             route["depart"] = time[1]

@@ -2,210 +2,179 @@
 
 import math
 import re
-from dataclasses import dataclass
-from difflib import get_close_matches
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
-from hfvrp.io import cells
-from hfvrp.io.doubts import doubts
+from hfvrp.io import cells, plausibility
+from hfvrp.io.columns import Column, Layout, arrange, columns_of
 from hfvrp.io.headers import COLUMN_OF, HEADERS, KIND_OF, UNITS, bare, split_header
-from hfvrp.io.sheets import Row, Sheet, find_table
+from hfvrp.io.sheets import Row, Sheet, find_table, open_sheets
+from hfvrp.io.times import first_day, set_days
 from hfvrp.model.errors import InputError
-from hfvrp.model.nodes import COORDINATES, MOST_NODES, Fault, complete
+from hfvrp.model.nodes import MOST_NODES, Fault, complete
+from hfvrp.model.parameters import Parameters
 from hfvrp.model.units import DAY
 
 TIMES = ("ready", "due", "service")
 TOTALS = re.compile(r"(grand|sub)?totals?|sum|合计|总计|小计|总和")
-LONGEST_NIGHT = DAY / 2  # 22:00 to 02:00 runs past midnight; 14:00 to 09:00 is a slip.
+TRUTH = {
+    **dict.fromkeys(("yes", "y", "true", "是"), True),
+    **dict.fromkeys(("no", "n", "false", "否", *cells.DASHES), False),
+}
 
 
-@dataclass
-class Column:
-    header: str
-    unit: str
-    cells: list[Any]
+class AsWritten(dict[tuple[str, str, float], str]):
+    """By column, id and value, the user's own spelling of what is now a number: 'yes', or aisle '1.10'."""
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self  # pandas copies a table's `attrs` at every step.
 
 
-def read_nodes(source: Path | pd.DataFrame) -> pd.DataFrame:
-    """The checked table. `attrs["notes"]` tells the user how it was understood."""
-    wanted = "columns such as id, x, y, lon, lat, delivery, ready and due"
-    sheet = find_table(source, _fit_as_header, wanted)
-    known = [at for at, cell in enumerate(sheet.header) if _meaning(cell)]
+def read_nodes(
+    source: Path | pd.DataFrame,
+    chosen: Mapping[str, str | None] | None = None,
+    params: Parameters | None = None,
+    has_matrix: bool = False,
+    has_terms: bool = False,
+) -> pd.DataFrame:
+    """The checked table. `attrs["notes"]` tells the user how it was understood.
+
+    `chosen` gives the header of some columns by name. Values are judged against the fleet of `params`.
+    """
+    chosen, params = chosen or {}, params or Parameters()
+    sheet, rows, units = _find_rows(source, chosen)
+    layout = arrange(columns_of(sheet.header, units, [row for _, row in rows]), chosen, params, has_matrix)
+    used, faults = layout.used, layout.faults
+
+    nodes = pd.DataFrame(index=range(len(rows)))
+    for name in sorted(used.keys() & {"id", "place"}):
+        nodes[name] = list(map(cells.text, used[name].cells))
+    if "kind" in used:
+        nodes["kind"] = [
+            KIND_OF.get(bare(cell) or "customer", cells.text(cell)) for cell in used["kind"].cells
+        ]
+    else:
+        nodes["kind"] = ["customer" if row else "depot" for row in nodes.index]
+    marks = set().union(*(cells.decimal_marks(used[name].cells) for name in used if name in UNITS))
+    if marks and sheet.delimiter == ";":
+        marks.add(",")  # Pasted coordinates keep their points in a file where 1.200 is over a thousand.
+
+    def mark(column: Column) -> str | None:
+        return cells.decimal_mark(cells.decimal_marks(column.cells) or marks, sheet.delimiter)
+
+    for name in (name for name in used if name in UNITS):
+        nodes[name] = pd.Series(_numbers(name, used, mark(used[name]), faults), dtype=float)
+    faults += plausibility.faults(nodes, used, params)
+    notes = [*_notes(layout, params, has_terms), *set_days(nodes, used)]
+    faults += _row_faults(nodes, sheet, rows, used)
+
+    def place(row: int | None, name: str) -> str:
+        where = [] if row is None else [f"row {rows[row][0]}"]
+        return ", ".join([*where, f"column '{used[name].header}'"] if name in used else where)
+
+    nodes, written = complete(nodes, sheet.name, faults, place), AsWritten()
+    own = {}
+    for column in (column for column in layout.others if column.word):
+        # A column that was set aside must not come back under the model's name for it.
+        is_reserved = column.header in nodes or (column.header in HEADERS and column.header != "volume")
+        name = f"{column.header} (unused)" if is_reserved or column.header in chosen else column.header
+        own[name] = values = _own_values(column, mark(column), keeps_types=isinstance(source, pd.DataFrame))
+        for node, value, cell in zip(nodes["id"], values, column.cells, strict=True):
+            if isinstance(value, int | float) and value == value and cells.text(value) != cells.text(cell):
+                written[name, node, value] = cells.text(cell)
+    nodes = nodes.join(pd.DataFrame(own, index=nodes.index))
+    notes += plausibility.warnings(nodes, used, params, has_matrix)
+    if sheet.rivals:
+        notes.append(f"Read only {sheet.name}. There are orders in {' and '.join(sheet.rivals)} too.")
+    nodes.attrs = {"notes": tuple(notes), "written": written}
+    return nodes
+
+
+def _find_rows(
+    source: Path | pd.DataFrame, chosen: Mapping[str, str | None]
+) -> tuple[Sheet, list[Row], list[Any] | None]:
+    """The sheet, its rows of nodes, and its row of units if it has one."""
+    named = {cells.folded(header): name for name, header in chosen.items()}
+
+    def meaning(header: Any) -> str:
+        return (cells.text(header) and named.get(cells.folded(header))) or COLUMN_OF.get(
+            split_header(header)[0], ""
+        )
+
+    def fit(row: list[Any]) -> int:
+        known = len(set(map(meaning, row)) - {""})
+        # One known word among numbers is a row of data, such as '7, customer, 3, 4'.
+        return 0 if known == 1 and any(cells.text(cell)[:1].isdigit() for cell in row) else known
+
+    wanted = (
+        "columns such as id, x, y, lon, lat, delivery, ready and due, or those named by --column NAME=HEADER"
+    )
+    sheet = find_table(open_sheets(source), fit, wanted)
+    # A note in a column of the user's own does not make a row a node.
+    known = {at: name for at, name in enumerate(map(meaning, sheet.header)) if name not in ("", "place")}
     rows = [
         (number, row)
         for number, row in sheet.listed(2 * MOST_NODES)
         if str(row) != str(sheet.header) and not all(cells.is_blank(row[at]) for at in known)
     ]
-    units = rows.pop(0)[1] if rows and _is_units_row(sheet.header, rows[0][1]) else None
+    below = {at: cells.folded(rows[0][1][at]).strip("()[] ") for at in known if rows and known[at] in UNITS}
+    is_unit = [unit in UNITS[known[at]] for at, unit in below.items()]
+    has_units = any(is_unit) and not any(re.search(r"\d", unit.replace("m3", "")) for unit in below.values())
+    units = rows.pop(0)[1] if has_units else None
     if len(rows) > MOST_NODES:
         raise InputError(f"{sheet.name}: {len(rows):,} nodes, over the limit of {MOST_NODES:,}")
-    columns, others, faults = _columns(sheet, rows, units)
-
-    nodes = pd.DataFrame(index=range(len(rows)))
-    if "id" in columns:
-        nodes["id"] = [cells.text(cell) for cell in columns["id"].cells]
-    if "kind" in columns:
-        kinds = columns["kind"].cells
-        nodes["kind"] = [KIND_OF.get(bare(cell) or "customer", cells.text(cell)) for cell in kinds]
-    else:
-        nodes["kind"] = ["customer" if row else "depot" for row in nodes.index]
-    faults += _read_numbers(nodes, columns, sheet.delimiter)
-    faults += doubts(nodes, {name for name, column in columns.items() if column.unit}, "kind" in columns)
-    faults += _row_faults(nodes, sheet, rows)
-
-    def place(row: int | None, name: str) -> str:
-        where = [] if row is None else [f"row {rows[row][0]}"]
-        return ", ".join([*where, f"column '{columns[name].header}'"] if name in columns else where)
-
-    nodes = complete(nodes.drop(columns="clock"), sheet.name, faults, place)
-    keeps_types = isinstance(source, pd.DataFrame)
-    extra = {name: kept if keeps_types else list(map(cells.text, kept)) for name, kept in others.items()}
-    nodes = nodes.join(pd.DataFrame(extra, index=nodes.index))
-    nodes.attrs["notes"] = _notes(sheet, columns, list(others))
-    return nodes
+    return sheet, rows, units
 
 
-def _meaning(header: Any) -> str | None:
-    return COLUMN_OF.get(split_header(header)[0])
-
-
-def _fit_as_header(row: list[Any]) -> int:
-    known = len({_meaning(cell) for cell in row} - {None})
-    # One known word among numbers is a row of data, such as '7, customer, 3, 4'.
-    return 0 if known == 1 and any(cells.text(cell)[:1].isdigit() for cell in row) else known
-
-
-def _unit(cell: Any) -> str:
-    return cells.folded(cell).strip("()[] ")
-
-
-def _is_units_row(header: list[Any], row: list[Any]) -> bool:
-    below = [(UNITS[name], _unit(cell)) for title, cell in zip(header, row, strict=False)
-             if (name := _meaning(title) or "") in UNITS]  # fmt: skip
-    return any(unit in units for units, unit in below) and not any(
-        re.search(r"\d", unit) for _, unit in below
-    )
-
-
-def _columns(
-    sheet: Sheet, rows: list[Row], units: list[Any] | None
-) -> tuple[dict[str, Column], dict[str, list[Any]], list[Fault]]:
-    """The model's columns by name, the other columns by header, and what is wrong with the headers."""
-    columns: dict[str, Column] = {}
-    others, faults = {}, []
-    rank = {word: rank for rank, word in enumerate(COLUMN_OF)}
-    for at, title in sorted(
-        enumerate(sheet.header), key=lambda pair: rank.get(split_header(pair[1])[0], len(rank))
-    ):
-        (word, unit), name = split_header(title), _meaning(title)
-        column = Column(
-            cells.text(title), unit or (_unit(units[at]) if units else ""), [row[at] for _, row in rows]
-        )
-        if name == "kind" and word != name and not any(bare(cell) in KIND_OF for cell in column.cells):
-            name = None  # A "type" of goods, say.
-        if name in columns and name is not None:
-            first = split_header(columns[name].header)[0]
-            if word == first or (name != "id" and first != bare(name)):
-                faults.append(
-                    Fault(None, name, f"'{column.header}' also means {name}. Rename one of the two")
+def _numbers(name: str, used: dict[str, Column], mark: str | None, faults: list[Fault]) -> list[float]:
+    """A column in the model's units, with NaN for a blank. Adds to `faults` the cells that it cannot read."""
+    column, day = used[name], first_day(used) if name in TIMES else None
+    values = [math.nan] * len(column.cells)
+    for row, cell in enumerate(column.cells):
+        if name in TIMES and (time := cells.clock_time(cell)):
+            values[row] = time[1] + (
+                DAY * (time[0] - day).days if time[0] and day and name != "service" else 0
+            )
+        elif not (cells.is_blank(cell) or (name == "due" and isinstance(cell, float) and cell == math.inf)):
+            if name in ("lon", "lat"):  # Degrees have no thousands.
+                mark = "," if "," in str(cell) else "."
+            try:
+                values[row] = cells.number(cell, mark, UNITS[name], UNITS[name].get(column.unit, 1))
+            except ValueError as error:
+                hint = (
+                    " of minutes, or a time such as 8:30" if name in TIMES and "not a" in str(error) else ""
                 )
-        elif name:
-            columns[name] = column
-            if name in UNITS and column.unit not in ("", *UNITS[name]):
-                choices = ", ".join(unit for unit in UNITS[name] if unit.isascii())
-                faults.append(Fault(None, name, f"unknown unit '{column.unit}'. Use one of: {choices}"))
-            continue
-        if column.header and column.header not in HEADERS and not all(map(cells.is_blank, column.cells)):
-            others[column.header] = column.cells
-            for close in get_close_matches(word, [name for name in HEADERS if name not in columns], 1, 0.85):
-                faults.append(
-                    Fault(None, close, f"column '{column.header}' is unknown. Did you mean '{close}'?")
-                )
-    if window := columns.pop("window", None):
-        ends = [_window_ends(cell) for cell in window.cells]
-        for side, name in enumerate(("ready", "due")):
-            columns.setdefault(name, Column(window.header, window.unit, [pair[side] for pair in ends]))
-    for pair in COORDINATES:
-        for given, lacking in (pair, pair[::-1]):
-            if given in columns and lacking not in columns:
-                faults.append(Fault(None, given, f"there is no column {lacking} to go with it"))
-    return columns, others, faults
+                faults.append(Fault(row, name, f"'{cells.text(cell):.40}' {error}{hint}"))
+    return values
 
 
-def _window_ends(cell: Any) -> list[Any]:
-    """'8:00-10:00' or '[480, 600]'. Anything else is left for the reader of times to refuse."""
-    ends = re.split(r"[-–—~,;至到]|to", cells.folded(cell).strip("[]()"))
-    return ends if len(ends) == 2 else ["", ""] if cells.is_blank(cell) else ["", f"{cell} (as from-to)"]
+def _own_values(column: Column, mark: str | None, keeps_types: bool) -> list[Any]:
+    """Numbers or truth values if the whole column is, so that a term can use them. Codes stay text."""
+    texts = list(map(cells.text, column.cells))
+    if all(text.casefold() in TRUTH for text in texts):
+        return [TRUTH[text.casefold()] for text in texts]
+    if not any(isinstance(cell, str) and re.match(r"\+|0\d|\d{16}", cell.strip()) for cell in column.cells):
+        with suppress(ValueError):
+            values = [
+                math.nan if cells.is_blank(cell) else cells.number(cell, mark, {"%": 0.01})
+                for cell in column.cells
+            ]
+            return (
+                list(map(int, values))
+                if all(value.is_integer() and abs(value) < 1e15 for value in values)
+                else values
+            )
+    return column.cells if keeps_types else texts
 
 
-def _read_numbers(nodes: pd.DataFrame, columns: dict[str, Column], delimiter: str) -> list[Fault]:
-    """Add the numeric columns in the model's units, and `clock`: whether a row's window is in clock times."""
-    marks = {name: cells.decimal_marks(column.cells) for name, column in columns.items() if name in UNITS}
-    anywhere = set().union(*marks.values())
-    if anywhere and delimiter == ";":
-        anywhere.add(",")  # Pasted coordinates keep their points in a file where 1.200 is over a thousand.
-    clocks = {name: list(map(cells.clock_time, columns[name].cells)) for name in TIMES if name in columns}
-    first_day = min(
-        (time[0] for times in clocks.values() for time in times if time and time[0]), default=None
-    )
-    faults = []
-    for name in marks:
-        column, values = columns[name], [math.nan] * len(nodes)
-        mark = cells.decimal_mark(marks[name] or anywhere, delimiter)
-        for row, cell in enumerate(column.cells):
-            if name in clocks and (time := clocks[name][row]):
-                values[row] = time[1] + (DAY * (time[0] - first_day).days if time[0] and first_day else 0)
-            elif not (
-                cells.is_blank(cell) or (name == "due" and isinstance(cell, float) and cell == math.inf)
-            ):
-                if name in ("lon", "lat"):  # Degrees have no thousands.
-                    mark = "," if "," in str(cell) else "."
-                try:
-                    values[row] = cells.number(cell, mark, UNITS[name], UNITS[name].get(column.unit, 1))
-                except ValueError as error:
-                    hint = (
-                        " of minutes, or a time such as 8:30"
-                        if name in TIMES and "not a" in str(error)
-                        else ""
-                    )
-                    faults.append(Fault(row, name, f"'{cells.text(cell):.40}' {error}{hint}"))
-        nodes[name] = pd.Series(values, dtype=float)
-    windows = [clocks[name] for name in ("ready", "due") if name in clocks]
-    nodes["clock"] = pd.Series([any(times[row] for times in windows) for row in nodes.index], dtype=bool)
-    for name in ("ready", "due"):
-        if name in clocks and any(clocks[name]) and not columns[name].unit:
-            small = nodes.index[nodes[name].between(0, 24, "right")]
-            for row in (row for row in small if not clocks[name][row]):
-                faults.append(
-                    Fault(
-                        row,
-                        name,
-                        f"{nodes[name][row]:g} among clock times looks like an hour. Write it as 8:30",
-                    )
-                )
-    if len(windows) == 2:
-        _run_past_midnight(
-            nodes, pd.Series([bool(time and not time[0]) for time in clocks["due"]], dtype=bool)
-        )
-    return faults
-
-
-def _run_past_midnight(nodes: pd.DataFrame, undated: pd.Series) -> None:
-    """On a night shift, 02:00 is 26:00."""
-    ready, due = nodes["ready"], nodes["due"]
-    nodes.loc[undated & (due < ready) & ((due + DAY - ready <= LONGEST_NIGHT) | (due == 0)), "due"] += DAY
-    for depot in nodes[nodes["kind"] == "depot"].head(1).itertuples():
-        closes = depot.ready + LONGEST_NIGHT if math.isnan(depot.due) else depot.due
-        tomorrow = undated & (nodes["due"] < depot.ready) & (ready.fillna(nodes["due"]) + DAY < closes)
-        nodes.loc[tomorrow & (nodes["kind"] == "customer"), ["ready", "due"]] += DAY
-
-
-def _row_faults(nodes: pd.DataFrame, sheet: Sheet, rows: list[Row]) -> list[Fault]:
+def _row_faults(
+    nodes: pd.DataFrame, sheet: Sheet, rows: list[Row], used: dict[str, Column]
+) -> Iterator[Fault]:
     """Rows that are not nodes at all."""
-    faults = []
     places = nodes.filter(["x", "y", "lon", "lat"])
     unplaced = places.isna().all(axis=1).to_numpy()
     loads = nodes.filter(["delivery", "pickup"]).sum(axis=1).to_numpy()
@@ -214,24 +183,27 @@ def _row_faults(nodes: pd.DataFrame, sheet: Sheet, rows: list[Row]) -> list[Faul
         if unplaced[at] or is_sum[at]:
             labelled = any(TOTALS.fullmatch(bare(cell)) for cell in row)
             if labelled or (is_sum[at] and unplaced[at] and not places.empty and at == len(rows) - 1 > 2):
-                faults.append(Fault(at, "", "this looks like a totals row. Delete it"))
+                yield Fault(at, "", "this looks like a totals row. Delete it")
         if sheet.delimiter and any(map(cells.text, row[len(sheet.header) :])):
             fix = f"Put quotes around a value that holds {sheet.delimiter!r}"
-            faults.append(Fault(at, "", f"{len(row)} cells under {len(sheet.header)} headers. {fix}"))
-    return faults
+            yield Fault(at, "", f"{len(row)} cells under {len(sheet.header)} headers. {fix}")
+        if "id" in used and isinstance(cell := used["id"].cells[at], cells.Uncalculated):
+            yield Fault(at, "id", f"'{cell:.40}' {cells.NEVER_CALCULATED}")
 
 
-def _notes(sheet: Sheet, columns: dict[str, Column], others: list[str]) -> tuple[str, ...]:
-    renamed = [
-        f"'{column.header}' as {name}"
-        for name, column in columns.items()
-        if bare(column.header) != bare(name)
-    ]
-    notes = [f"Read {', '.join(renamed)}."] if renamed else []
-    if others:
-        notes.append(f"Not used for routing: {', '.join(map(repr, others))}.")
-    if not columns.keys() & {"delivery", "pickup"}:
-        notes.append("There is no delivery or pickup column, so every load is 0 kg.")
-    if sheet.rivals:
-        notes.append(f"Read only {sheet.name}. There are orders in {' and '.join(sheet.rivals)} too.")
-    return tuple(notes)
+def _notes(layout: Layout, params: Parameters, has_terms: bool) -> Iterator[str]:
+    used = layout.used
+    if renamed := [
+        f"'{used[name].header}' as {name}" for name in used if bare(used[name].header) != bare(name)
+    ]:
+        yield f"Read {', '.join(renamed)}."
+    if others := [repr(column.header) for column in layout.others if column.word]:
+        yield f"Not used for routing{', unless by your terms' if has_terms else ''}: {', '.join(others)}."
+    if not used.keys() & {"delivery", "pickup"}:
+        fix = "Name one with --column delivery=HEADER"
+        yield f"There is no delivery or pickup column, so every load is 0 kg. {fix}."
+    if used.keys() & {"volume", "pickup_volume"} and not any(
+        each.capacity_m3 for each in params.vehicles.values()
+    ):
+        example = f"--set vehicles.{next(iter(params.vehicles))}.capacity_m3=6"
+        yield f"Warning: volumes limit nothing until a vehicle type has room for them, as in {example}."

@@ -1,21 +1,20 @@
 """Read a user's file as text, whatever saved it."""
 
-import codecs
+import json
 import re
 import unicodedata
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
+
+import chardet
 
 from hfvrp.io.limits import MB, MOST_BYTES
 from hfvrp.model.errors import InputError
 
-BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "gb18030", "big5", "cp1251", "cp1252")
+# Only these words tell one encoding from another, and among a table's numbers a detector overlooks them.
+FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][\x000-9@-\xff]*")
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -57,28 +56,9 @@ def decode(data: bytes, source: str) -> str:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
-    if even + odd > len(data[:4000]) / 8:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    for encoding in ("utf-8", "gb18030"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if encoding == "utf-8" or _reads_as_chinese(text):
-            return encoding
-    return "cp1252"
-
-
-def _reads_as_chinese(text: str) -> bool:
-    """Western accents often decode as GB18030 too, but into rare characters that stand alone in a word."""
-    runs = re.findall(r"([a-z]?)([^\0-\x7f]+)(?=([a-z]?))", text)
-    common = sum(
-        len(run.encode("gb2312", "ignore")) // 2
-        for before, run, after in runs
-        if len(run) > 1 or not (before or after)
+    if (marked := json.detect_encoding(data)) != "utf-8" or data.isascii():
+        return marked
+    words = b"  ".join(word[0] for word in islice(FOREIGN_WORD.finditer(data), 5000))
+    return (
+        chardet.detect(data if b"\0" in words else words, include_encodings=ENCODINGS)["encoding"] or marked
     )
-    return 2 * common >= sum(len(run) for _, run, _ in runs)
