@@ -12,7 +12,7 @@ import pandas as pd
 import vrplib
 
 import hfvrp
-from hfvrp.io.benchmarks import _distance_only as distance_only
+from hfvrp.io.benchmarks import distance_only
 from hfvrp.model.units import clock
 
 HORIZON = 1000  # Minutes. Scaled to this, a horizon fits a day, and each speed begins on a whole minute.
