@@ -6,7 +6,6 @@ hfvrp.evaluate(case, result.best).stops
 """
 
 from hfvrp.io.cases import load_case
-from hfvrp.io.output import save
 from hfvrp.io.plans import load_plan
 from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError
@@ -15,6 +14,7 @@ from hfvrp.model.parameters import Parameters
 from hfvrp.model.plan import Plan, Route
 from hfvrp.model.result import Result
 from hfvrp.model.terms import cost, rule
+from hfvrp.report.output import save
 from hfvrp.solvers.solve import solve
 
 __all__ = [

@@ -44,6 +44,7 @@ def table(header, *cells):
         (table("Von", "", "8:00", "9:30"), "ready", [480, 570]),
         (table("ready,Latest drop", "0,900", "480,540", "480,600"), "due", [540, 600]),
         (table("Slot", "", "8:00-9:00", "9:30-11:00"), "window", [480, 540, 570, 660]),
+        (table("Entladen (min)", "", "30", "15"), "service", [30, 15]),
         (table("Stop time (h)", "", "0.5", "0.25"), "service", [30, 15]),
     ],
 )
@@ -61,6 +62,9 @@ def test_columns_that_only_inform_do_not_stop_the_run(load):
     own = "phone,floor,ordered at,centre,delivery note"
     case = load(table(own, ",,,,", "13800138000,2,14:23,1,ring", "13800138001,5,9:07,0,back door"))
     assert values(case, "delivery", "ready") == [0] * 4
+    own = "demand,delivery amount,plate,amount due,delivery zone,order date"
+    case = load(table(own, ",,,,,", "5,90,12,90,3,2026-03-02 00:00", "7,80,14,80,4,2026-03-02 00:00"))
+    assert values(case, "delivery", "due") == [5, float("inf"), 7, float("inf")]
 
 
 def test_a_header_that_comes_twice_keeps_both_columns(load):

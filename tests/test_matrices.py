@@ -90,11 +90,10 @@ def test_shuffling_rows_leaves_a_plans_cost_unchanged(seed, tmp_path):
     assert cost(table, km.T) != cost(table, km)
 
 
-def test_numbers_that_label_a_smaller_matrix_are_not_distances(tmp_path):
-    path = write(tmp_path / "km.csv", ",1,2\n1,0,5\n2,5,0")
-    assert "no columns are labelled '0'" in refusal(
-        hfvrp.load_case, pd.DataFrame({"id": [0, 1, 2]}), matrix=path
-    )
+@pytest.mark.parametrize("text", [",1,2\n1,0,5\n2,5,0", "0,1,2\n1,0,5\n2,5,0", "km,1,9\n1,0,5\n9,5,0"])
+def test_numbers_that_label_a_smaller_matrix_are_not_distances(text, tmp_path):
+    path = write(tmp_path / "km.csv", text)
+    assert "no columns are labelled" in refusal(hfvrp.load_case, pd.DataFrame({"id": [0, 1, 2]}), matrix=path)
 
 
 def test_one_list_gives_km_minutes_and_roads():

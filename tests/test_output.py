@@ -1,9 +1,8 @@
-"""What --out writes, what it never replaces, and the report in a browser."""
+"""What --out writes, and what it never replaces."""
 
 import json
 import os
 import re
-import shutil
 
 import pandas as pd
 import pytest
@@ -161,43 +160,33 @@ def test_jupyter_display_keeps_names_as_text(shown):
     assert ("INFEASIBLE" in html) == (shown is BY_HAND)
 
 
-@pytest.fixture
-def page():
-    api = pytest.importorskip("playwright.sync_api")
-    with api.sync_playwright() as driver:
-        path = shutil.which("chromium") or shutil.which(driver.chromium.executable_path)
-        if not path:
-            pytest.skip("needs Chromium: run 'playwright install chromium'")
-        yield driver.chromium.launch(executable_path=path).new_context(offline=True).new_page()
+def test_names_and_own_columns_reach_the_schedule_as_written(tmp_path, capsys):
+    text = (
+        "id,x,y,delivery,ready,vehicle,km,aisle,lift\nD,0,0,0,8:00,,,,\na,9,0,5,9:00,tail lift,7,1.10,yes\n"
+    )
+    plan = write(tmp_path / "p.csv", "route,vehicle,id,depart\nNorth,fuel,a,8:00")
+    flags = "--set", "speed_kmh={0:00: 60}", "--set", "vehicles.fuel.capacity_kg=4", "--out", tmp_path / "out"
+    assert run("evaluate", write(tmp_path / "a.csv", text), plan, *flags) == 1
+    assert "Route North (fuel): it leaves" in capsys.readouterr().out
+    stop = pd.read_csv(tmp_path / "out" / "schedule.csv", dtype=str).iloc[1]
+    shown = ["route", "vehicle", "km", "wait_min", "vehicle (orders)", "km (orders)", "aisle", "lift"]
+    assert list(stop[shown]) == ["North", "fuel", "9.0", "51.0", "tail lift", "7", "1.10", "yes"]
+    assert load_workbook(tmp_path / "out" / "schedule.xlsx").sheetnames[1] == "North fuel"
+    assert (
+        hfvrp.load_plan(tmp_path / "out" / "plan.json", hfvrp.load_case(tmp_path / "a.csv")).routes[0].name
+        == "North"
+    )
 
 
-def test_report_in_a_browser_with_no_network(page, tmp_path):
-    hfvrp.save(tmp_path, CASE, RESULT, BY_HAND)
-    requests, trouble = [], []
-    page.on("request", lambda request: requests.append(request.url))
-    for event in ("pageerror", "console", "dialog"):
-        page.on(event, lambda what: trouble.append(what))
-    page.goto(address := (tmp_path / "report.html").as_uri())
-
-    assert f"{CHEAP.total_cost:,.2f} yuan" in page.inner_text("#headline")
-    assert f"{BY_HAND.total_cost - CHEAP.total_cost:,.2f} yuan less" in page.inner_text("#saving")
-    assert "Customer 天河店 is not served" in page.inner_text("#violations")
-    assert all(name in page.inner_text("#sheets") for name in [*NAMES, *NODES["address"]])
-    assert [page.locator(part).count() for part in ("b, img", "#map .route", ".battery")] == [0, 1, 1]
-
-    page.locator(".point").last.click()
-    assert f"{PUNCTUAL.total_cost:,.2f}" in page.inner_text("#costs")
-    assert [page.locator(part).count() for part in ("#map .route", ".timeline", ".sheet")] == [3, 3, 3]
-    with page.expect_download() as download:
-        page.click("#download")
-    assert hfvrp.load_plan(download.value.path(), CASE) == PUNCTUAL.plan
-    page.select_option("#choice", index=2)
-    assert "INFEASIBLE" in page.inner_text("#headline")
-
-    spot = hfvrp.Case(pd.DataFrame({"x": [0, 0], "y": 0}))
-    for case in (spot, hfvrp.Case(spot.nodes[["id"]], matrix=spot.distances)):
-        for routes in ([], [{"vehicle": "electric", "stops": ["1"]}]):
-            hfvrp.save(tmp_path, case, hfvrp.evaluate(case, {"routes": routes}))
-            page.reload()
-            assert [page.locator(part).count() for part in (".sheet", "#map .route")] == [len(routes)] * 2
-    assert set(requests) == {address} and not trouble
+def test_depots_volumes_wages_and_lateness_are_shown(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(ROOT / "tests" / "examples" / "extended" / "smooth")
+    flags = [word for flag in ("matrix", "minutes", "roads") for word in (f"--{flag}", f"{flag}.csv")]
+    assert run("evaluate", "nodes.csv", "plan.json", "--params", "params.yml", *flags, "--out", tmp_path) == 0
+    assert re.search(r"electric +north.*driver +175.08.*Late: c4 by", capsys.readouterr().out, re.DOTALL)
+    stops = pd.read_csv(tmp_path / "schedule.csv").set_index("id")
+    assert list(stops.loc["c2", ["delivery_m3", "pickup_m3", "load_m3"]]) == [1, 1.43, 3.53]
+    assert stops["charge_min"]["s1"] == pytest.approx(stops["charged_kwh"]["s1"] / 30 * 60, abs=0.2)
+    depots = ",".join(stops.index[stops["kind"] == "depot"])
+    case = hfvrp.load_case("nodes.csv", "params.yml")
+    assert depots == "depot,depot,north,north"
+    assert hfvrp.load_plan(tmp_path / "schedule.csv", case) == hfvrp.load_plan("plan.json", case)

@@ -13,7 +13,7 @@ from rich.table import Table
 from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.result import Result
 
-MOST_ROWS = 40
+MOST_ROWS, MOST_LATE = 40, 5
 
 
 def _console(stderr: bool = False) -> Console:
@@ -45,6 +45,8 @@ def search_progress() -> Iterator[Callable[[float, float], None]]:
 
 def show_evaluation(evaluation: Evaluation) -> None:
     console, overview = _console(), evaluation.overview
+    if len(set(depots := [trip.visits[0].node.id for trip in evaluation.trips])) > 1:
+        overview.insert(2, "depot", depots)
     routes = Table(*overview.columns, box=None)
     routes.columns[-1].overflow = "fold"
     for row in overview.head(MOST_ROWS).round(1).itertuples(index=False):
@@ -52,11 +54,13 @@ def show_evaluation(evaluation: Evaluation) -> None:
     console.print(routes)
     _mention_the_rest(len(evaluation.trips), "routes")
     console.print()
+    width = max(14, *map(len, evaluation.costs))
     for key, cost in evaluation.costs.items():
-        console.print(f" {key:<14}{cost:>14,.2f}")
+        console.print(f" {key:<{width}}{cost:>14,.2f}")
     mark = "" if evaluation.feasible else "  INFEASIBLE"
-    console.print(f" {'total':<14}{evaluation.total_cost:>14,.2f} yuan{mark}", style="bold")
+    console.print(f" {'total':<{width}}{evaluation.total_cost:>14,.2f} yuan{mark}", style="bold")
     console.print(f"\nSatisfaction {_figures(evaluation)}")
+    _show_late(evaluation)
     _show_violations(evaluation)
 
 
@@ -88,6 +92,15 @@ def _figures(evaluation: Evaluation) -> str:
     )
 
 
+def _show_late(evaluation: Evaluation) -> None:
+    late = [visit for trip in evaluation.trips for visit in trip.deliveries if visit.late > 0]
+    late.sort(key=lambda visit: -visit.late)
+    if late:
+        named = ", ".join(f"{visit.node.id} by {visit.late:.1f} min" for visit in late[:MOST_LATE])
+        more = f", and {len(late) - MOST_LATE} more" if len(late) > MOST_LATE else ""
+        _console().print(f"Late: {named}{more}.", soft_wrap=True)
+
+
 def _show_violations(evaluation: Evaluation) -> None:
     for kind, message in evaluation.violations[:MOST_ROWS]:
         _console().print(f"{kind}: {message}", style="red", soft_wrap=True)
@@ -96,7 +109,9 @@ def _show_violations(evaluation: Evaluation) -> None:
 
 def show_notes(notes: tuple[str, ...]) -> None:
     for note in notes:
-        _console(stderr=True).print(note, soft_wrap=True)
+        _console(stderr=True).print(
+            note, style="yellow" if note.startswith("Warning") else "", soft_wrap=True
+        )
 
 
 def _mention_the_rest(count: int, what: str) -> None:

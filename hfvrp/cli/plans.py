@@ -11,8 +11,8 @@ from hfvrp.cli.console import search_progress, show_evaluation, show_notes, show
 from hfvrp.cli.options import CASE_HELP, Columns, Matrix, Minutes, Overrides, Params, Roads, Terms
 from hfvrp.io.cases import DEFAULT_CASE
 from hfvrp.io.columns import parse_columns
-from hfvrp.io.output import check_can_save, summary
 from hfvrp.io.params import parse_overrides
+from hfvrp.report.output import check_can_save, summary
 from hfvrp.solvers import ALGORITHMS, DEFAULT_ALGORITHM
 
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the plan, schedule and report here.")]
@@ -99,7 +99,7 @@ def evaluate(
     if out is not None:
         check_can_save(out, loaded, inputs)
     if as_json:
-        _print_json(evaluation.to_dict())
+        _print_json(summary(evaluation))
     else:
         show_evaluation(evaluation)
     if out is not None:

@@ -1,1 +1,1 @@
-"""Files in and out."""
+"""Files in: tables, matrices, parameters, plans, terms and benchmarks."""

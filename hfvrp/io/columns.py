@@ -1,19 +1,17 @@
-"""Decide which column of a table is which. Where that is in doubt, ask for `--column NAME=HEADER`."""
+"""Decide which column of a table is which: by `--column NAME=HEADER`, or else by its header."""
 
-import math
 import re
 import shlex
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
 from hfvrp.io import cells
-from hfvrp.io.headers import COLUMN_OF, HEADERS, HINTS, KG, KIND_OF, UNITS, bare, split_header
+from hfvrp.io.headers import COLUMN_OF, HEADERS, KIND_OF, UNITS, VAGUE, bare, split_header
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.nodes import COORDINATES, Fault
 from hfvrp.model.parameters import Parameters
@@ -50,6 +48,7 @@ class Layout:
     used: dict[str, Column] = field(default_factory=dict)  # By the model's name for it.
     others: list[Column] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    settled: set[str] = field(default_factory=set)  # The names that the user has chosen, or ruled out.
 
 
 def parse_columns(texts: Iterable[str]) -> dict[str, str]:
@@ -85,19 +84,18 @@ def columns_of(header: list[Any], units: list[Any] | None, rows: list[list[Any]]
 def arrange(
     columns: list[Column], chosen: Mapping[str, str | None], fleet: Parameters, has_matrix: bool
 ) -> Layout:
-    """The `chosen` columns first, then those with a known header. What is left must not look needed."""
+    """The `chosen` columns first, then those with a known header."""
     layout = Layout()
     _take_chosen(layout, columns, chosen)
-    settled = {part for name in chosen for part in PAIRS.get(name, (name,))}
+    settled = layout.settled = {part for name in chosen for part in PAIRS.get(name, (name,))}
     settled |= {"ready", "due"} if "window" in settled else set()
     settled |= {"window"} if settled >= {"ready", "due"} else set()
     taken = {column.header for column in layout.used.values()}
-    _take_known(layout, [column for column in columns if column.header not in taken], settled, fleet)
+    _take_known(layout, [column for column in columns if column.header not in taken], fleet)
     if not layout.used.keys() & {*PAIRS, "x", "y", "lon", "lat"} and not settled & {"x", "lon"}:
         _take_coordinates(layout, needed=not has_matrix)
     _split_pairs(layout)
     layout.others.sort(key=columns.index)
-    layout.faults += _overlooked(layout, settled, fleet)
     for name, column in layout.used.items():
         if name in UNITS and column.unit not in ("", *UNITS[name]):
             choices = ", ".join(unit for unit in UNITS[name] if unit.isascii())
@@ -128,8 +126,9 @@ def _take_chosen(layout: Layout, columns: list[Column], chosen: Mapping[str, str
             )
 
 
-def _take_known(layout: Layout, columns: list[Column], settled: set[str], fleet: Parameters) -> None:
-    used, rank = layout.used, {word: rank for rank, word in enumerate(COLUMN_OF)}
+def _take_known(layout: Layout, columns: list[Column], fleet: Parameters) -> None:
+    used, settled = layout.used, layout.settled
+    rank = {word: rank for rank, word in enumerate(COLUMN_OF)}
     for column in sorted(columns, key=lambda column: rank.get(column.word, len(rank))):
         name = COLUMN_OF.get(column.word, "")
         if name == "id" and name in used and name not in settled and _numbers_orders(column, used[name]):
@@ -144,20 +143,24 @@ def _take_known(layout: Layout, columns: list[Column], settled: set[str], fleet:
             fix = f"Choose one, as in {flag(name, first)}"
             if name == "window":
                 fix = f"If they are its two ends, add {flag('ready', first)} {flag('due', column.header)}"
-            if name not in (*OPTIONAL, "place") or (name != "place" and _limits_volume(fleet)):
+            if _is_needed(name, fleet) and column.word not in VAGUE:
                 layout.faults.append(Fault(None, name, f"'{column.header}' also means {name}. {fix}"))
         if column.filled:
             layout.others.append(column)
 
 
-def _limits_volume(fleet: Parameters) -> bool:
+def limits_volume(fleet: Parameters) -> bool:
     return any(vehicle.capacity_m3 for vehicle in fleet.vehicles.values())
+
+
+def _is_needed(name: str, fleet: Parameters) -> bool:
+    return name not in (*OPTIONAL, "place") or ("volume" in name and limits_volume(fleet))
 
 
 def _holds(name: str, column: Column, fleet: Parameters) -> bool:
     if name == "kind":  # And not a "type" of goods.
         return column.word == name or any(bare(cell) in KIND_OF for cell in column.cells)
-    if name in OPTIONAL and not (name != "power_kw" and _limits_volume(fleet)):
+    if name in OPTIONAL and not _is_needed(name, fleet):
         return column.unit in ("", *UNITS[name]) and len(column.numbers(UNITS[name])) > 0
     return True
 
@@ -198,7 +201,7 @@ def _take_coordinates(layout: Layout, needed: bool) -> None:
 def _split_pairs(layout: Layout) -> None:
     for name, parts in (PAIRS | {"window": ("ready", "due")}).items():
         if column := layout.used.pop(name, None):
-            halves = list(map(_window_ends if name == "window" else _two_numbers, column.cells))
+            halves = list(map(window_ends if name == "window" else _two_numbers, column.cells))
             unit = column.unit if column.unit in UNITS[parts[0]] or name == "window" else ""
             for side, part in enumerate(parts):
                 half = Column(column.header, column.word, unit, [each[side] for each in halves])
@@ -210,52 +213,7 @@ def _two_numbers(cell: Any) -> list[Any]:
     return list(map(float, pair.groups())) if pair else [cell, ""]
 
 
-def _window_ends(cell: Any) -> list[Any]:
+def window_ends(cell: Any) -> list[Any]:
     """'8:00-10:00' or '[480, 600]'. Anything else is left for the reader of times to refuse."""
     ends = re.split(r"[-–—~,;至到]|to", cells.folded(cell).strip("[]()"))
     return ends if len(ends) == 2 else ["", ""] if cells.is_blank(cell) else ["", f"{cell} (as from-to)"]
-
-
-def _overlooked(layout: Layout, settled: set[str], fleet: Parameters) -> Iterator[Fault]:
-    """A plan without its loads or windows looks perfect, so a column that might hold them stops the run."""
-    missing = [name for name in HEADERS if name not in layout.used and name not in settled]
-    if "window" in missing and not {"ready", "due"} <= set(missing):
-        missing.remove("window")
-    for column in layout.others:
-        close = get_close_matches(
-            column.word, [name for name in missing if name not in (*OPTIONAL, "place")], 1, 0.85
-        )
-        names = [name for name in missing if [name] == close or _looks_like(name, column, layout, fleet)]
-        if names and COLUMN_OF.get(column.word) not in settled:
-            guess = " or ".join(f"'{name}'" for name in names)
-            yes = " or ".join(flag(name, column.header) for name in names)
-            no = " ".join(flag(name, NONE) for name in names)
-            cause = f"Did you mean {guess}? Then add {yes}. If the table has no such column, add {no}"
-            yield Fault(None, "", f"column '{column.header}' is unknown. {cause}")
-
-
-def _looks_like(name: str, column: Column, layout: Layout, fleet: Parameters) -> bool:
-    header = cells.folded(column.header).replace("_", " ")
-    hints = {each for each, pattern in HINTS.items() if re.search(pattern, header)}
-    if name == "window":
-        return all(cells.clock_time(end.strip()) for cell in column.filled for end in _window_ends(cell))
-    if name in ("ready", "due", "service"):
-        if all(times := list(map(cells.clock_time, column.filled))):
-            # People agree on round times of day. The time at which an order came in is any time.
-            agreed = all(time and time[1] % 5 == 0 for time in times) and "service" not in hints
-            return name in hints or (agreed and name != "service" and not hints & {"ready", "due"})
-        return name in hints and column.numbers(UNITS[name]).max(initial=0) > 1 - (name == "service")
-    if name not in ("delivery", "pickup", "volume") or not (values := column.numbers(UNITS[name])).any():
-        return False
-    if name == "volume":
-        return (
-            _limits_volume(fleet) and "pickup" not in hints and (name in hints or column.unit in UNITS[name])
-        )
-    if "volume" in hints or (name == "pickup") != ("pickup" in hints) or set(values) <= {0, 1}:
-        return False
-    if name in hints or column.unit in KG or header.split()[-1] in KG or not len(column.numbers()):
-        return True
-    # Under any header: nothing at the depot, and amounts that would fill a vehicle, without being a count.
-    capacities = [vehicle.capacity_kg for vehicle in fleet.vehicles.values()]
-    fills = values.min() == 0 and values.max() <= max(capacities) and math.fsum(values) > min(capacities)
-    return fills and "pickup" not in layout.used and not hints and not (np.diff(values) == 1).all()

@@ -9,7 +9,7 @@ from hfvrp.io.cells import folded
 HEADERS = {
     "id": "nodeid customerid custid custno customerno customernumber stopid orderid orderno ordernumber "
     "编号 客户编号 节点编号 门店编号 订单号 订单编号 node stop code no number 序号 节点 客户点 customer "
-    "客户 门店 locationid",
+    "客户 门店",
     "kind": "nodetype stoptype type role 类型 节点类型 类别",
     "x": "xcoord xcoordinate easting x坐标 横坐标 坐标x",
     "y": "ycoord ycoordinate northing y坐标 纵坐标 坐标y",
@@ -36,13 +36,16 @@ HEADERS = {
 # Parts of a header that hint at a column. A hint is enough to ask, and never enough to read it.
 HINTS = {
     "delivery": r"deliver|demand|weight|wt\b|load(?!ing)|cargo|mass|货[物量重]|重|需求|送量|件数|数量",
-    "pickup": "pick|collect|return|取货|回收|退货|揽收|集货",
-    "ready": r"window|earl|ready|open|start|时间?窗|最早|开始|\bet\b",
-    "due": r"window|late|due|clos|deadline|时间?窗|最[晚迟]|截止|结束|\blt\b",
+    "pickup": "pick.?up|collect|return|取货|回收|退货|揽收|集货",
+    "ready": r"window|\b(earl|ready|open|start)|时间?窗|最早|开始|\bet\b",
+    "due": r"window|\b(late|due|clos(e|es|ing)\b|deadline)|时间?窗|最[晚迟]|截止|结束|\blt\b",
     "service": "(serv|unload|stop|dwell).*(time|dur|min)|(服务|卸货|装卸|停留|作业).*[时分]",
     "volume": "vol|m3|cbm|体积|容积|立方|方数",
     "place": "place|locat|custom|client|shop|store|site|address|name|node|客户|门店|地[点址]|名称|[站节]点",
 }
+NO_AMOUNT = r"\b(id|no|number|code|zone|rate|price|cost|fee|penalty|amount due)\b|[号码率价费额]"
+# These may be sums of money, so they give way to any other header for the same column.
+VAGUE = ("deliveryamount", "pickupamount")
 KIND_NAMES = {
     "depot": "warehouse hub dc distributioncenter distributioncentre 配送中心 仓库 车场",
     "customer": "client order store shop delivery 客户 客户点 顾客 门店 需求点",

@@ -3,6 +3,7 @@
 Rows are read one at a time: a matrix can be large.
 """
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -167,15 +168,29 @@ def _bare_square(sheet: Sheet, labellings: dict[str, list[str]]) -> list[Row] | 
     block = [row[:size] for row in top[titles:]]
     if len(block) < 2 or any(len(row) < size or any(map(cells.text, row[size:])) for row in top[titles:]):
         return None
-    across, down = list(map(cells.text, block[0][1:])), [cells.text(row[0]) for row in block[1:]]
-    if across[: len(down)] == down and any(set(across) <= set(labels) for labels in labellings.values()):
-        return None  # Labels after all, of a matrix that lacks a node.
-    diagonal = {cells.text(row[at]).strip("0.,-") for at, row in enumerate(block[:size])}
-    if len(diagonal) > 1 or not all(re.fullmatch(r"[\d.,:e+ -]*", cell) for cell in across + down):
+    across, down = ([_roughly(cell) for cell in edge] for edge in (block[0], [row[0] for row in block]))
+    diagonal = {_roughly(row[at]) for at, row in enumerate(block[:size]) if at}
+    if len(diagonal) > 1 or np.isnan(across + down).mean() >= 0.5:
         return None
+    # Whole numbers along both edges may be the labels of a matrix that lacks a node.
+    if (
+        across[1 : len(down)] == down[1:]
+        and len(set(across[1:])) == size - 1
+        and not np.mod(across[1:], 1).any()
+    ):
+        edge = set(map(cells.text, block[0][1:]))
+        if cells.text(block[0][0]) != "0" or any(edge <= set(labels) for labels in labellings.values()):
+            return None
     rest = list(islice(sheet.rows, size))
     sheet.rows = chain(rest, sheet.rows)
     return sheet.top[titles:] + rest if len(block) + len(rest) == size else None
+
+
+def _roughly(cell: Any) -> float:
+    try:
+        return 0 if cells.is_blank(cell) else cells.number(cell, ".")
+    except ValueError:
+        return math.nan
 
 
 class _Reader:

@@ -89,9 +89,8 @@ def _from_table(path: Path) -> dict[str, Any]:
     label = ""
     for number, row in sheet.listed(MOST_STOPS):
         label = cells.text(row[at["route"]]) or label  # Often written on a route's first row only.
-        route = routes.setdefault(
-            cells.loose(label), {"stops": []}
-        )  # A and a are one route, as are 01 and 1.
+        # A and a are one route, as are 01 and 1.
+        route = routes.setdefault(cells.loose(label), {"name": label or None, "stops": []})
         for key in ("vehicle", "depart"):
             if key in at and not cells.is_blank(row[at[key]]):
                 value = cells.text(row[at[key]]) if key == "vehicle" else row[at[key]]

@@ -83,7 +83,7 @@ def _shares_unit(name: str, values: pd.Series, other: pd.Series, unit: str, para
     """Whether bare `values` make more sense in the `unit` of their sibling column, now converted."""
     factor, other = UNITS[name].get(unit, 1), other[other.between(0, np.inf, "neither")]
     if factor == 1 or name == "service":
-        return factor > 1 and values.max() <= 2
+        return factor > 1 and values.max() < 2
     if name in ("x", "y") or 0.1 < factor < 10:  # Miles and pounds cannot be told by their size.
         return True
     if name in ("delivery", "pickup") and factor > 1:

@@ -10,8 +10,9 @@ from typing import Any, Self
 import pandas as pd
 
 from hfvrp.io import cells, plausibility
-from hfvrp.io.columns import Column, Layout, arrange, columns_of
+from hfvrp.io.columns import Column, Layout, arrange, columns_of, limits_volume
 from hfvrp.io.headers import COLUMN_OF, HEADERS, KIND_OF, UNITS, bare, split_header
+from hfvrp.io.overlooked import overlooked
 from hfvrp.io.sheets import Row, Sheet, find_table, open_sheets
 from hfvrp.io.times import first_day, set_days
 from hfvrp.model.errors import InputError
@@ -27,8 +28,12 @@ TRUTH = {
 }
 
 
-class AsWritten(dict[tuple[str, str, float], str]):
-    """By column, id and value, the user's own spelling of what is now a number: 'yes', or aisle '1.10'."""
+class AsWritten(dict[str, str]):
+    """The user's own spelling of what is now a number, such as 'yes', or aisle '1.10'."""
+
+    @staticmethod
+    def key(column: str, node: str, value: Any) -> str:
+        return f"{column}\t{node}\t{cells.text(value)}"
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self  # pandas copies a table's `attrs` at every step.
@@ -48,7 +53,7 @@ def read_nodes(
     chosen, params = chosen or {}, params or Parameters()
     sheet, rows, units = _find_rows(source, chosen)
     layout = arrange(columns_of(sheet.header, units, [row for _, row in rows]), chosen, params, has_matrix)
-    used, faults = layout.used, layout.faults
+    used, faults = layout.used, [*layout.faults, *overlooked(layout, params)]
 
     nodes = pd.DataFrame(index=range(len(rows)))
     for name in sorted(used.keys() & {"id", "place"}):
@@ -85,7 +90,7 @@ def read_nodes(
         own[name] = values = _own_values(column, mark(column), keeps_types=isinstance(source, pd.DataFrame))
         for node, value, cell in zip(nodes["id"], values, column.cells, strict=True):
             if isinstance(value, int | float) and value == value and cells.text(value) != cells.text(cell):
-                written[name, node, value] = cells.text(cell)
+                written[AsWritten.key(name, node, value)] = cells.text(cell)
     nodes = nodes.join(pd.DataFrame(own, index=nodes.index))
     notes += plausibility.warnings(nodes, used, params, has_matrix)
     if sheet.rivals:
@@ -202,8 +207,6 @@ def _notes(layout: Layout, params: Parameters, has_terms: bool) -> Iterator[str]
     if not used.keys() & {"delivery", "pickup"}:
         fix = "Name one with --column delivery=HEADER"
         yield f"There is no delivery or pickup column, so every load is 0 kg. {fix}."
-    if used.keys() & {"volume", "pickup_volume"} and not any(
-        each.capacity_m3 for each in params.vehicles.values()
-    ):
+    if used.keys() & {"volume", "pickup_volume"} and not limits_volume(params):
         example = f"--set vehicles.{next(iter(params.vehicles))}.capacity_m3=6"
         yield f"Warning: volumes limit nothing until a vehicle type has room for them, as in {example}."

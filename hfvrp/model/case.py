@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from hfvrp.model import display
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.layers import override
 from hfvrp.model.nodes import COORDINATES, Node, complete, optional_numbers
@@ -44,11 +43,6 @@ class Case:
 
     def __repr__(self) -> str:
         return f"<Case {self.name}: {len(self.customers)} customers, {len(self.chargers)} chargers>"
-
-    def _repr_html_(self) -> str:
-        fleet = pd.DataFrame([{"vehicle": name, **dict(each)} for name, each in self.params.vehicles.items()])
-        lines = [repr(self)[1:-1], *self.notes]
-        return display.paragraphs(lines) + display.table(fleet) + display.table(self.nodes, 3)
 
     @property
     def notes(self) -> tuple[str, ...]:

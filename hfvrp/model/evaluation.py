@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from hfvrp.model import display
 from hfvrp.model.case import Case
 from hfvrp.model.costs import co2_kg, cost_keys, term_costs, trip_costs
 from hfvrp.model.departure import departure
@@ -60,7 +59,7 @@ class Evaluation:
         """One row for each route, in clock times."""
         rows = [
             [
-                number,
+                trip.route.name or number,
                 trip.route.vehicle,
                 clock(trip.depart),
                 clock(trip.visits[-1].arrival),
@@ -90,17 +89,6 @@ class Evaluation:
             f"{len(self.trips)} routes, {self.distance_km:.1f} km>"
         )
 
-    def _repr_html_(self) -> str:
-        lines = [
-            f"{repr(self)[1:-1]}, {self.co2_kg:.1f} kg CO₂",
-            *(message for _, message in self.violations),
-        ]
-        return (
-            display.paragraphs(lines)
-            + display.table(pd.DataFrame([self.costs]))
-            + display.table(self.overview, 1)
-        )
-
 
 def evaluate(case: Case, plan: Plan | Mapping[str, Any]) -> Evaluation:
     """Drive every route of `plan`, add up the costs, and list the rules that it breaks."""
@@ -116,7 +104,7 @@ def evaluate(case: Case, plan: Plan | Mapping[str, Any]) -> Evaluation:
         for key, cost in (trip_costs(trip, case.params) | term_costs(case, trip)).items():
             costs[key] += cost
         for kind, message in trip_violations(case, trip):
-            violations.append(Violation(kind, f"Route {number} ({route.vehicle}): {message}"))
+            violations.append(Violation(kind, f"Route {route.name or number} ({route.vehicle}): {message}"))
 
     # A customer who is not served scores 0, and one served twice counts once.
     scores = {visit.node.id: visit.satisfaction for trip in trips for visit in trip.deliveries}

@@ -1,7 +1,7 @@
 """A plan: which vehicle visits which stops, in which order."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any, Self
 
@@ -9,7 +9,7 @@ from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.section import LARGEST
 
-ROUTE_KEYS = ("vehicle", "stops", "depart", "charge_kwh")
+ROUTE_KEYS = ("vehicle", "stops", "depart", "charge_kwh", "name")
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Route:
     stops: tuple[str, ...]
     depart: float | None = None  # Absent: `dispatch.departure` decides.
     charge_kwh: tuple[float, ...] | None = None  # One amount for each charger stop. Absent: fill up.
+    name: str | None = field(default=None, compare=False)  # What a given plan calls it. Absent: its number.
 
     def to_dict(self) -> dict[str, Any]:
         route: dict[str, Any] = {"vehicle": self.vehicle, "stops": list(self.stops)}
@@ -65,6 +66,7 @@ def _route(given: Mapping[str, Any]) -> Route:
         tuple(map(str, given["stops"])),
         None if depart is None else float(depart),
         None if amounts is None else tuple(map(float, amounts)),
+        None if given.get("name") is None else str(given["name"]),
     )
 
 

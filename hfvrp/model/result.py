@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from hfvrp.model import display
 from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.plan import Plan
@@ -76,11 +75,6 @@ class Result:
                 f"{self.algorithm} {'stopped after' if self.interrupted else 'ran for'} {self.seconds:.1f} s."
             )
         return lines
-
-    def _repr_html_(self) -> str:
-        plan = self.evaluation._repr_html_() if self.evaluation.trips else ""
-        front = display.table(self.front[["total_cost", "satisfaction"]], 4) if len(self.front) > 1 else ""
-        return display.paragraphs(self.notes) + plan + display.paragraphs(self.remarks()) + front
 
     def __repr__(self) -> str:
         return f"<Result of {self.algorithm}: {self.evaluation!r}, {len(self.front)} on the front>"

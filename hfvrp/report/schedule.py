@@ -6,7 +6,11 @@ import re
 from io import BytesIO, StringIO
 from typing import Any
 
-from hfvrp.io.cells import INVISIBLE
+import pandas as pd
+
+from hfvrp.io import cells
+from hfvrp.io.columns import limits_volume
+from hfvrp.io.tables import AsWritten
 from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.nodes import RANGES
@@ -17,22 +21,44 @@ Stop = dict[str, Any]
 COLUMNS = (
     *("route", "vehicle", "sequence", "id", "kind", "window", "arrive", "start", "leave", "late_min", "km"),
     *("delivery_kg", "pickup_kg", "load_kg", "battery_kwh", "charged_kwh", "freshness"),
+    *("wait_min", "charge_min"),
 )
+VOLUME_COLUMNS = ("delivery_m3", "pickup_m3", "load_m3")
+# In characters. Longer text wraps, so that the print stays legible.
+WIDEST_COLUMN, WIDTH_FOR_OWN_COLUMNS = 30, 80
 
 
-def own_columns(case: Case) -> list[str]:
-    """The user's other columns, such as name and address, which a driver needs."""
-    return [name for name in case.nodes if name not in (*RANGES, *COLUMNS)]
+def columns(case: Case) -> list[str]:
+    return [*COLUMNS, *VOLUME_COLUMNS] if limits_volume(case.params) else list(COLUMNS)
+
+
+def own_columns(case: Case) -> dict[str, list[str]]:
+    """The user's other columns as they were written, such as name and address, which a driver needs."""
+    written, own = case.nodes.attrs.get("written", {}), {}
+    modelled = ("id", "kind", *RANGES, *(("volume", "pickup_volume") if limits_volume(case.params) else ()))
+    for name in (name for name in case.nodes if name not in modelled):
+        own[f"{name} (orders)" if name in (*COLUMNS, *VOLUME_COLUMNS) else str(name)] = [
+            "" if pd.isna(value) is True else written.get(AsWritten.key(name, node, value), cells.text(value))
+            for node, value in zip(case.node, case.nodes[name], strict=True)
+        ]
+    return own
+
+
+def named_routes(evaluation: Evaluation) -> list[dict[str, Any]]:
+    """As in a plan file, with the names that a given plan had."""
+    return [
+        route.to_dict() | ({"name": route.name} if route.name else {}) for route in evaluation.plan.routes
+    ]
 
 
 def schedule(case: Case, evaluation: Evaluation) -> list[list[Stop]]:
     """For each route, its stops from the depot and back. Load and battery are on leaving."""
-    own = case.nodes[own_columns(case)].fillna("").astype(str).to_dict("index")
+    own, shown = own_columns(case), columns(case)
     return [
         [
-            {"route": number, "vehicle": trip.route.vehicle, "sequence": sequence}
-            | _stop(trip, visit)
-            | own[visit.node.row]
+            {"route": trip.route.name or number, "vehicle": trip.route.vehicle, "sequence": sequence}
+            | {key: value for key, value in _stop(trip, visit).items() if key in shown}
+            | {title: texts[visit.node.row] for title, texts in own.items()}
             for sequence, visit in enumerate(trip.visits)
         ]
         for number, trip in enumerate(evaluation.trips, start=1)
@@ -58,6 +84,11 @@ def _stop(trip: Trip, visit: Visit) -> Stop:
         "battery_kwh": round(visit.charge, 1) if trip.vehicle.electric else None,
         "charged_kwh": round(visit.charged, 1) or None,
         "freshness": round(visit.freshness, 4) if served else None,
+        "wait_min": round(visit.wait, 1) or None,
+        "charge_min": round(visit.leave - visit.start, 1) if visit.charged else None,
+        "delivery_m3": round(node.volume, 3) if served else None,
+        "pickup_m3": round(node.pickup_volume, 3) if served else None,
+        "load_m3": round(visit.volume, 3) + 0.0,
     }
 
 
@@ -66,8 +97,8 @@ def to_csv(case: Case, routes: list[list[Stop]]) -> bytes:
         is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
         return f"'{value}" if is_formula else value
 
-    columns, text = [*COLUMNS, *own_columns(case)], StringIO()
-    rows = [columns, *([stop[column] for column in columns] for stops in routes for stop in stops)]
+    header, text = [*columns(case), *own_columns(case)], StringIO()
+    rows = [header, *([stop[column] for column in header] for stops in routes for stop in stops)]
     csv.writer(text).writerows(map(as_text, row) for row in rows)
     return text.getvalue().encode("utf-8-sig", "replace")  # Excel needs the mark to read Chinese.
 
@@ -80,33 +111,39 @@ def to_xlsx(case: Case, evaluation: Evaluation, routes: list[list[Stop]]) -> byt
     book.remove(book.active)
     if not evaluation.feasible:
         rows = [["rule", "violation"], *map(list, evaluation.violations)]
-        _fill(book.create_sheet("INFEASIBLE"), "This plan breaks these rules", rows)
+        _fill(book.create_sheet("INFEASIBLE"), "This plan breaks these rules", rows, [WIDEST_COLUMN, 100])
+    own = list(own_columns(case))
     for stops, trip in zip(routes, evaluation.trips, strict=True):
-        number, vehicle = stops[0]["route"], trip.route.vehicle
-        shown = [*COLUMNS[2:4], *own_columns(case), *COLUMNS[4:]]
+        name, vehicle = stops[0]["route"], trip.route.vehicle
+        # The first of the user's columns is mostly the shop's name, which belongs beside its id.
+        shown = [*COLUMNS[2:4], *own[:1], *columns(case)[4:], *own[1:]]
         shown = [column for column in shown if any(stop[column] for stop in stops)]
-        title = f"Route {number} ({vehicle}): {stops[0]['leave']} to {stops[-1]['arrive']}, {trip.km:.1f} km"
-        sheet = book.create_sheet(re.sub(r"[^\w .-]", "_", f"{number} {vehicle}")[:31])
-        _fill(sheet, title, [shown, *([stop[column] for column in shown] for stop in stops)])
+        hours = f"{stops[0]['leave']} to {stops[-1]['arrive']}"
+        title = f"Route {name} ({vehicle}): {hours}, {trip.km:.1f} km, for {case.name}"
+        sheet = book.create_sheet(re.sub(r"[^\w .-]", "_", f"{name} {vehicle}")[:28])
+        widest = max(12, min(WIDEST_COLUMN, WIDTH_FOR_OWN_COLUMNS // max(1, len(own))))
+        widths = [widest if column in own[1:] else WIDEST_COLUMN for column in shown]
+        _fill(sheet, title, [shown, *([stop[column] for column in shown] for stop in stops)], widths)
     book.save(file := BytesIO())
     return file.getvalue()
 
 
-def _fill(sheet: Any, title: str, rows: list[list[Any]]) -> None:
-    from openpyxl.styles import Font
+def _fill(sheet: Any, title: str, rows: list[list[Any]], most_widths: list[int]) -> None:
+    from openpyxl.styles import Alignment, Font
 
     for number, row in enumerate([[title], *rows], start=1):
         for at, value in enumerate(row, start=1):
-            cell = sheet.cell(number, at, INVISIBLE.sub("", value) if isinstance(value, str) else value)
+            cell = sheet.cell(number, at, cells.INVISIBLE.sub("", value) if isinstance(value, str) else value)
             if isinstance(value, str):
                 cell.data_type = "s"  # Or '=1+1' would become a formula.
             if number <= 2:
                 cell.font = Font(bold=True)
-    for cell, column in zip(sheet[2], zip(*rows, strict=True), strict=True):
-        widest = max(
-            len(str(value).encode("gb18030", "replace")) for value in column
-        )  # Chinese is twice as wide.
-        sheet.column_dimensions[cell.column_letter].width = min(widest + 2, 100)
+            cell.alignment = Alignment(wrap_text=number > 1, vertical="top")
+    for cell, column, most in zip(sheet[2], zip(*rows, strict=True), most_widths, strict=True):
+        # Chinese is twice as wide, and takes two bytes here.
+        widest = max(len(str(value).encode("gb18030", "replace")) for value in column)
+        sheet.column_dimensions[cell.column_letter].width = min(widest + 2, most)
+    sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
     sheet.freeze_panes, sheet.print_title_rows = "A3", "1:2"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = sheet.print_options.gridLines = True
@@ -127,7 +164,12 @@ def to_geojson(case: Case, evaluation: Evaluation, routes: list[list[Stop]]) -> 
         feature(
             "LineString",
             [places[visit.node.row] for visit in trip.visits],
-            {"route": number, "powertrain": trip.vehicle.powertrain, "km": trip.km, **trip.route.to_dict()},
+            {
+                "route": trip.route.name or number,
+                "powertrain": trip.vehicle.powertrain,
+                "km": trip.km,
+                **trip.route.to_dict(),
+            },
         )
         for number, trip in enumerate(evaluation.trips, start=1)
     ]

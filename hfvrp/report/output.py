@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from hfvrp.io.folder import check_folder, write_folder
-from hfvrp.io.report import report
-from hfvrp.io.schedule import schedule, to_csv, to_geojson, to_xlsx
 from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.result import Result
+from hfvrp.report.folder import check_folder, write_folder
+from hfvrp.report.page import report
+from hfvrp.report.schedule import named_routes, schedule, to_csv, to_geojson, to_xlsx
 
 Inputs = Iterable[str | Path | None]
 FILES = ("plan.json", "schedule.csv", "schedule.xlsx", "report.html")
@@ -49,11 +49,12 @@ def check_can_save(folder: Path, case: Case, inputs: Inputs) -> None:
 
 def summary(outcome: Result | Evaluation, start: Evaluation | None = None) -> dict[str, Any]:
     """The object of `--json` and plan.json. There is no saving without a new plan."""
-    if start is None:
-        return outcome.to_dict()
     new = outcome.evaluation if isinstance(outcome, Result) else outcome
+    content = outcome.to_dict() | {"routes": named_routes(new)}
+    if start is None:
+        return content
     saving = start.total_cost - new.total_cost if new.feasible else None
-    return outcome.to_dict() | {"start": start.to_dict(), "saving": saving}
+    return content | {"start": start.to_dict() | {"routes": named_routes(start)}, "saving": saving}
 
 
 def _is_geographic(case: Case) -> bool:

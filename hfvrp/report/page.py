@@ -1,4 +1,4 @@
-"""One HTML file that needs no network. This gathers the figures; report.html draws them."""
+"""One HTML file that needs no network. This gathers the figures; the scripts beside it draw them."""
 
 import json
 import math
@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from hfvrp.io.schedule import own_columns
+from hfvrp.io.columns import limits_volume
 from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation, evaluate
 from hfvrp.model.geometry import offsets_km
 from hfvrp.model.result import Result
+from hfvrp.report.schedule import named_routes, own_columns
 
-TEMPLATE = Path(__file__).with_name("report.html")
+PARTS = ("page.html", "page.css", "elements.js", "map.js", "charts.js", "sheets.js", "page.js")
 MOST_VISITS = 100_000  # Over all plans. A larger case shows evenly spaced points of its front.
-VISIT_FIELDS = ("km", "arrival", "start", "leave", "late", "load", "charge_on_arrival", "charge")
+VISIT_FIELDS = ("km", "arrival", "start", "leave", "late", "load", "volume", "charge_on_arrival", "charge")
+NODE_FIELDS = ("delivery", "pickup", "ready", "due")
 
 
 def report(case: Case, outcome: Result | Evaluation, start: Evaluation | None = None) -> str:
@@ -28,18 +30,22 @@ def report(case: Case, outcome: Result | Evaluation, start: Evaluation | None = 
         notes = [*outcome.notes, *outcome.remarks()]
         if shown < size:
             notes.append(f"The report shows {shown} of the front's {size} plans; plan.json has them all.")
+    notes = [note for note in case.notes if note.startswith("Warning")] + notes
     if case.coordinates is None:
         notes.append("The table has no coordinates, so the map is laid out from the road distances.")
     places = offsets_km(case).round(4).tolist()
-    own = case.nodes[own_columns(case)].fillna("").astype(str)
+    own = own_columns(case)
     figures = {
         "name": case.name,
         "notes": notes,
-        "ownColumns": list(map(str, own.columns)),
+        "ownColumns": list(own),
+        "hasVolumes": limits_volume(case.params),
         "nodes": [
-            {"id": node.id, "kind": node.kind, "own": texts, "at": place}
-            | {key: _plain(getattr(node, key)) for key in ("delivery", "pickup", "ready", "due")}
-            for node, texts, place in zip(case.node.values(), own.to_numpy().tolist(), places, strict=True)
+            {"id": node.id, "kind": node.kind, "at": places[node.row]}
+            | {"own": [texts[node.row] for texts in own.values()]}
+            | {"m3": [_plain(node.volume), _plain(node.pickup_volume)]}
+            | {key: _plain(getattr(node, key)) for key in NODE_FIELDS}
+            for node in case.node.values()
         ],
         "visitFields": ["row", *VISIT_FIELDS],
         "plans": [_plan(plan) for plan in plans],
@@ -47,7 +53,9 @@ def report(case: Case, outcome: Result | Evaluation, start: Evaluation | None = 
     }
     # With every '<' escaped, no name can close the script element that holds it.
     data = json.dumps(figures, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-    return TEMPLATE.read_text(encoding="utf-8").replace("{{ figures }}", data)
+    page, style, *scripts = (Path(__file__).with_name(name).read_text("utf-8") for name in PARTS)
+    page = page.replace("{{ style }}", style).replace("{{ script }}", "\n".join(scripts))
+    return page.replace("{{ figures }}", data)
 
 
 def _plain(value: float) -> float | None:
@@ -56,9 +64,10 @@ def _plain(value: float) -> float | None:
 
 def _plan(plan: Evaluation) -> dict[str, Any]:
     return plan.to_dict() | {
-        "given": plan.plan.to_dict()["routes"],  # For saving the chosen plan.
+        "given": named_routes(plan),  # For saving the chosen plan.
         "routes": [
             {
+                "name": trip.route.name or str(number),
                 "vehicle": trip.route.vehicle,
                 "battery": trip.vehicle.battery_kwh if trip.vehicle.electric else None,
                 "visits": [
@@ -66,6 +75,6 @@ def _plan(plan: Evaluation) -> dict[str, Any]:
                     for visit in trip.visits
                 ],
             }
-            for trip in plan.trips
+            for number, trip in enumerate(plan.trips, start=1)
         ],
     }

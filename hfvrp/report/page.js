@@ -1,0 +1,94 @@
+// Shows the chosen plan. The choice is kept in the address, so it survives Back and Reload.
+const MOST_LISTED = 10;
+const choices = start ? [...plans, start] : plans;
+
+function prepare(plan, at) {
+  for (const route of plan.routes) {
+    route.title = `Route ${route.name} (${route.vehicle})`;
+    route.power = route.battery ? "electric" : "fuel";
+    route.visits = route.visits.map((values, order) => ({
+      ...nodes[values[0]], ...Object.fromEntries(visitFields.map((key, field) => [key, values[field]])), route, order,
+    }));
+  }
+  plan.stops = plan.routes.flatMap((route) => route.visits.filter((stop) => stop.kind === "customer"));
+  plan.late = plan.stops.filter((stop) => stop.late > 0).sort((one, other) => other.late - one.late);
+  plan.minutesLate = sum(plan.late.map((stop) => stop.late));
+  plan.title = plan === start ? "Given plan" : `Plan ${at + 1} of ${plans.length}`;
+  const broken = plan.feasible ? "" : `INFEASIBLE (breaks ${counted(plan.violations.length, "rule")}), `;
+  const late = plan.late.length ? `${counted(plan.late.length, "late stop")} (${minutes(plan.minutesLate)} in all)` : "no late stops";
+  plan.summary = `${broken}${number(plan.total_cost)} yuan, ${late}`;
+}
+
+function listed(items, line) {
+  const more = items.length - MOST_LISTED;
+  return html("ul", {}, items.slice(0, MOST_LISTED).map(line), more > 0 && html("li", {}, `And ${more} more.`));
+}
+
+function findShops() {
+  const plain = (text) => text.normalize("NFKC").toLowerCase().trim(), words = plain($("#search").value);
+  const shops = nodes.filter((node) => words && node.kind === "customer" && plain([node.id, ...node.own].join(" ")).includes(words));
+  shops.sort((one, other) => (plain(other.id) === words) - (plain(one.id) === words));
+  put("#found", words && !shops.length ? "No shop matches." : listed(shops, (shop) => {
+    const stops = view.plan.stops.filter((stop) => stop.id === shop.id);
+    return stops.length ? stops.map(stopLine) : html("li", {}, `${named(shop)}: not on any route`);
+  }));
+  view.found = new Set(shops.slice(0, MOST_LISTED).map((shop) => shop.id));
+  drawMap();
+}
+
+function show(at) {
+  const plan = (view.plan = choices[at]), saved = start && start.total_cost - plan.total_cost;
+  const broken = (one, title) => one && !one.feasible && one.routes.length > 0 &&
+    [html("h2", { class: "bad" }, title), html("ul", {}, one.violations.map(({ message }) => html("li", {}, message)))];
+  const totals = `, ${counted(plan.routes.length, "route")}, ${number(plan.distance_km, 1)} km, ${number(plan.co2_kg, 1)} kg CO₂.`;
+  const strong = (words) => html("strong", plan.feasible ? {} : { class: "bad" }, words);
+  $("#choice").value = at;
+  put("#headline", plan.routes.length ? [choices.length > 1 && `${plan.title}: `, strong(plan.summary), totals] : strong("There is no plan."));
+  put("#saving", start && plan !== start && plan.feasible &&
+    `It costs ${number(Math.abs(saved))} yuan ${saved < 0 ? "more" : "less"} than the given plan${start.feasible ? "" : ", which breaks rules"}.`);
+  put("#violations", broken(plan, "This plan breaks these rules"), plan !== start && broken(start, "The given plan breaks these rules"));
+  put("#costs", drawCosts(plan));
+  put("#late", plan.late.length && [html("h2", {}, "Who is late"), listed(plan.late, stopLine)]);
+  put("#timelines", drawTimelines(plan));
+  put("#sheets", plan.routes.map((route) => drawSheet(route, plan)));
+  findShops();
+  document.querySelectorAll(".point").forEach((point, index) => point.classList.toggle("chosen", index === at));
+  document.documentElement.style.setProperty("--footer", JSON.stringify(`${name}. ${plan.title}`));
+  printOnly("sheets");
+}
+
+function printOnly(part) {
+  document.body.classList.toggle("overview", part === "overview" || !view.plan.routes.length);
+}
+
+function choose(at) {
+  show(at);
+  history.replaceState(null, "", `#plan-${at + 1}`);
+}
+
+function showChosen() {
+  const at = location.hash.replace("#plan-", "") - 1;
+  show(choices[at] ? at : 0);
+}
+
+shortenIds();
+choices.forEach(prepare);
+document.title = $("h1").textContent = `Routes for ${name}`;
+put("#notes", notes.map((note) => html("p", note.startsWith("Warning") ? { class: "bad" } : { class: "key" }, note)));
+$("#choice").append(...choices.map((plan, at) => html("option", { value: at }, `${plan.title}: ${plan.summary}`)));
+$("#choice").onchange = (event) => choose(+event.target.value);
+$("#search").oninput = findShops;
+for (const [button, part] of [["#print", "sheets"], ["#print-overview", "overview"]])
+  $(button).onclick = () => {
+    printOnly(part);
+    print();
+  };
+$("#download").onclick = () => {
+  const file = new Blob([JSON.stringify({ routes: view.plan.given }, null, 1)], { type: "application/json" });
+  html("a", { href: URL.createObjectURL(file), download: "chosen-plan.json" }).click();
+};
+if (plans.length > 1) put("#front", drawFront(choose));
+else $("#tradeoff").remove();
+makeMapMove();
+addEventListener("hashchange", showChosen);
+showChosen();

@@ -1,0 +1,62 @@
+// A sheet for each driver. The schedule has the columns, and the user's own go in a line below each stop,
+// where they wrap. The heading is in the table's head, which a browser repeats on every printed page.
+function sheetColumns({ visits, battery }) {
+  const load = (kg, m3) => (kg || (hasVolumes && m3) ? [kg.toLocaleString("en"), hasVolumes && html("small", {}, ` ${m3} m³`)] : "");
+  const isShop = (stop) => stop.kind === "customer";
+  return [
+    ["Stop", (stop, at) => (isShop(stop) ? `${at}` : stop.kind), "text"],
+    ["Id", (stop) => stop.id, visits.some((stop) => textWidth(stop.id) > 180) ? "text id long" : "text id"],
+    ["Arrive", (stop, at) => at > 0 && clock(stop.arrival), "arrive"],
+    ["Leave", (stop, at) => at < visits.length - 1 && clock(stop.leave)],
+    ["Window", (stop) => hasWindow(stop) && (stop.due === null ? `from ${clock(stop.ready)}` : `${clock(stop.ready)}–${clock(stop.due)}`)],
+    ["Deliver (kg)", (stop) => isShop(stop) && load(stop.delivery, stop.m3[0])],
+    ["Pick up (kg)", (stop) => isShop(stop) && load(stop.pickup, stop.m3[1])],
+    ["On board (kg)", (stop) => load(stop.load, stop.volume) || "0"],
+    ["Drive (km)", (stop, at) => at > 0 && number(stop.km, 1)],
+    ["Battery (kWh)", (stop) => battery && number(stop.charge, 1)],
+  ].filter(([, of]) => visits.some(of));
+}
+
+function stopDetails(stop) {
+  const charged = stop.kind === "charger" ? stop.charge - stop.charge_on_arrival : 0;
+  const charge = `Charge ${number(charged, 1)} kWh in ${minutes(stop.leave - stop.start)}`;
+  return [
+    stop.late > 0 && html("strong", { class: "bad" }, `Late by ${minutes(stop.late)}`),
+    stop.start - stop.arrival >= 0.5 && html("strong", {}, `Wait ${minutes(stop.start - stop.arrival)}, until ${clock(stop.start)}`),
+    stop.kind === "charger" && html("strong", {}, charged > 0 ? charge : "Drive past without charging"),
+    ...stop.own.map((text, at) => text && [html("small", {}, `${ownColumns[at]}: `), text]),
+  ].filter(Boolean).map((detail) => [html("span", {}, detail), " "]);
+}
+
+function drawSheet(route, plan) {
+  const { visits } = route, columns = sheetColumns(route), across = { class: "text", colspan: columns.length };
+  const hours = `${clock(visits[0].leave)} to ${clock(visits.at(-1).arrival)}`;
+  const heading = [
+    html("h3", {}, `${route.title}: ${hours}, ${number(sum(visits.map((stop) => stop.km)), 1)} km`),
+    html("small", {}, `${name}. ${plan.title}, ${number(plan.total_cost)} yuan.`),
+    !plan.feasible && html("span", { class: "bad" }, " This plan breaks rules."),
+  ];
+  const stopRows = (stop, at) => {
+    const cells = columns.map(([title, of, style = ""], column) =>
+      html("td", { class: style, ...(column > 1 && { "data-title": title }) }, of(stop, at)));
+    const details = stopDetails(stop);
+    return (stop.element = html("tbody", { class: stop.late > 0 ? "late" : "", tabindex: -1 }, html("tr", {}, cells),
+      details.length && html("tr", { class: "details" }, html("td", {}), html("td", { ...across, colspan: columns.length - 1 }, details))));
+  };
+  return html("section", { class: "sheet" }, html("table", {},
+    html("thead", {}, html("tr", { class: "heading" }, html("th", across, heading)),
+      html("tr", { class: "titles" }, columns.map(([title, , style = ""]) => html("th", { class: style }, title)))),
+    visits.map(stopRows)));
+}
+
+// A line about one stop, with a link to its row.
+function stopLine(stop) {
+  const link = html("a", { href: "#" }, named(stop));
+  link.onclick = (event) => {
+    event.preventDefault();
+    stop.element.scrollIntoView({ block: "center" });
+    stop.element.focus();
+  };
+  return html("li", {}, link, `: ${stop.route.title}, stop ${stop.order}, at ${clock(stop.arrival)}`,
+    stop.late > 0 && html("span", { class: "bad" }, `, late by ${minutes(stop.late)}`));
+}
