@@ -5,6 +5,9 @@ result = hfvrp.solve(case, seconds=5)
 hfvrp.evaluate(case, result.best).stops
 """
 
+from importlib import import_module
+from typing import Any
+
 from hfvrp.io.cases import load_case
 from hfvrp.io.plans import load_plan
 from hfvrp.model.case import Case
@@ -25,11 +28,28 @@ __all__ = [
     "Plan",
     "Result",
     "Route",
+    "compare",
     "cost",
     "evaluate",
+    "export",
     "load_case",
     "load_plan",
     "rule",
     "save",
     "solve",
+    "sweep",
+    "vary",
 ]
+
+# Loaded on first use, since they bring in plotting, statistics and parallel runs.
+_STUDIES = {"sweep": "what_if", "compare": "what_if", "vary": "variations", "export": "export"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _STUDIES:
+        raise AttributeError(f"module 'hfvrp' has no attribute '{name}'")
+    return getattr(import_module(f"hfvrp.study.{_STUDIES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *_STUDIES]

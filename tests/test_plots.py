@@ -5,11 +5,17 @@ from html import unescape
 import numpy as np
 import pandas as pd
 import pytest
+from IPython.core.formatters import DisplayFormatter
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.text import Text
 from scipy.spatial.distance import cdist
 
 import hfvrp
 from hfvrp import Case, Plan, Route, plots
 from hfvrp.model.geometry import places
+from hfvrp.plots import style
+from tests.cases import EXAMPLES
 
 NAMES = ["<b>", r"$\nonsense$", "</script>"]
 NODES = pd.DataFrame(
@@ -59,3 +65,49 @@ def test_names_reach_an_interactive_figure_as_data():
     figure = json.loads(unescape(re.search(r'data-figure="(.*?)"', html)[1]))
     assert [node[3] for node in figure["nodes"]] == ["depot", *NAMES]
     assert html.count("</script>") == 1
+
+
+def texts(figure):
+    return {text.get_text() for text in figure.findobj(Text)}
+
+
+def test_a_map_numbers_its_vehicles():
+    case = Case(NODES)
+    boxed = [
+        text for text in plots.routes(case, hfvrp.evaluate(case, PLAN)).axes[0].texts if text.get_bbox_patch()
+    ]
+    assert [text.get_text() for text in boxed] == ["1", "2"]
+
+
+def test_figures_show_depots_roads_and_volumes():
+    folder = EXAMPLES / "extended/smooth"
+    matrices = {name: folder / f"{name}.csv" for name in ("matrix", "minutes", "roads")}
+    case = hfvrp.load_case(folder / "nodes.csv", folder / "params.yml", **matrices)
+    evaluation = hfvrp.evaluate(case, hfvrp.load_plan(folder / "plan.json", case))
+    assert {"depot", "north"} <= texts(plots.routes(case, evaluation))
+    assert {"ring", "lane", "other roads"} <= texts(plots.speed_curve(case))
+    assert any(text.endswith("from north") for text in texts(plots.schedule(evaluation)))
+    volume = plots.load_and_battery(evaluation).axes[1]
+    assert volume.get_ylabel() == "volume (m³)"
+    assert volume.lines[0].get_ydata()[0] == evaluation.trips[0].visits[0].volume > 0
+
+
+def test_a_figure_shows_itself_without_pyplot():
+    shown, _ = DisplayFormatter().format(plots.speed_curve(Case(NODES)))
+    assert "image/png" in shown
+
+
+def test_chinese_labels_are_drawn_with_a_font_that_matplotlib_has_not_listed(monkeypatch):
+    if not style._chinese_font():
+        pytest.skip("no Chinese font is installed")
+    manager = font_manager.fontManager
+    files = {font.fname for font in manager.ttflist if font.name in style.CHINESE_FONTS}
+    monkeypatch.setattr(manager, "ttflist", [font for font in manager.ttflist if font.fname not in files])
+    style._chinese_font.cache_clear()
+
+    def drawn(label):
+        figure = Figure(figsize=(1, 1))
+        figure.text(0.2, 0.2, label)
+        return plots.to_image(figure)
+
+    assert drawn("成本") != drawn("路径")  # Boxes would look the same.

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import hfvrp
 from hfvrp.study import cache, run
@@ -42,8 +43,22 @@ def solves(monkeypatch):
     return seeds
 
 
+def with_toll(runs):
+    return [*runs, replace(RUN, case=CASE.with_terms(toll(3.0)))]
+
+
 def numbers(runs):
     return run_table(runs).drop(columns=["seconds", "result"])
+
+
+def toll(factor):
+    """A term that no other process could import, as one from a notebook."""
+
+    @hfvrp.cost
+    def toll(trip, per_km=0.5):
+        return factor * per_km * trip.km
+
+    return toll
 
 
 def test_a_saved_run_is_the_run_itself(solves):
@@ -59,11 +74,20 @@ def test_a_saved_run_is_the_run_itself(solves):
 def test_every_input_is_in_the_key():
     nudged = CASE.nodes.assign(x=np.nextafter(CASE.nodes["x"], np.inf))
     on_roads = replace(CASE, matrix=CASE.distances)
+    ringed = CASE.with_overrides({"roads": {"ring": {"00:00": 70}}})
     cases = [
         CASE.with_nodes(nudged),
         CASE.with_overrides({"prices.fuel_per_l": 7.50001}),
         CASE.with_overrides({"solver.hybrid.population": 7}),
         on_roads,
+        replace(CASE, minutes=CASE.distances),
+        replace(CASE, minutes=2 * CASE.distances),
+        ringed,
+        replace(ringed, roads=np.where(CASE.distances > 10, "ring", "").astype(object)),
+        replace(ringed, roads=np.where(CASE.distances > 20, "ring", "").astype(object)),
+        CASE.with_terms(toll(1.0)),
+        CASE.with_terms(toll(2.0)),
+        CASE.with_terms(toll(1.0)).with_overrides({"terms.toll.per_km": 3}),
         replace(on_roads, matrix=np.triu(CASE.distances) + CASE.distances),
     ]
     changes = [{"case": case} for case in cases] + [
@@ -98,6 +122,41 @@ def test_an_edit_is_never_served_an_old_result(edited, tmp_path, monkeypatch, so
     assert len(solves) == 2
 
 
+def test_an_edited_term_is_never_served_an_old_result(solves):
+    paid = [numbers([replace(RUN, case=CASE.with_terms(toll(factor)))]).iloc[0] for factor in (1.0, 4.0, 1.0)]
+    assert [row["toll"] / row["distance_km"] for row in paid] == pytest.approx([0.5, 2, 0.5])
+    assert len(solves) == 2
+
+
+def test_line_ends_do_not_change_the_hash_of_the_code(tmp_path, monkeypatch):
+    copy = shutil.copytree(cache.PACKAGE, tmp_path / "hfvrp", ignore=shutil.ignore_patterns("__pycache__"))
+    for file in copy.rglob("*.py"):
+        file.write_text(file.read_text(encoding="utf-8"), encoding="utf-8", newline="\r\n")
+    monkeypatch.setattr(cache, "PACKAGE", copy)
+    assert cache.code_on_disk() == cache.CODE
+
+
+class Threads(Run):
+    """Reports how many threads the numerical libraries may start, in place of solving."""
+
+    def execute(self):
+        return {"threads": [pool["num_threads"] for pool in threadpool_info()], "process": os.getpid()}
+
+    def result(self, record):
+        return record
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_jobs_bound_the_cores(jobs, monkeypatch):
+    monkeypatch.setenv("HFVRP_JOBS", str(jobs))
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "4")
+    monkeypatch.setenv("OMP_NUM_THREADS", "4")
+    with threadpool_limits(4):
+        reports = run_all(Threads(CASE, seed=seed) for seed in range(6))
+    assert {threads for report in reports for threads in report["threads"]} == {1}
+    assert len({report["process"] for report in reports}) <= jobs
+
+
 def test_a_damaged_file_is_solved_again(solves):
     before = numbers([RUN])
     (file,) = cache.folder().iterdir()
@@ -114,26 +173,23 @@ def test_an_interrupted_search_is_not_saved(monkeypatch):
 
 
 KILLED_WHILE_SAVING = """
-import os, pathlib
+import os
 from tests.test_runner import study
 
-rename, saved = pathlib.Path.replace, []
+rename, saved = os.rename, []
 
 def die_at_the_fourth(draft, target):
-    saved.append(target)
+    saved.extend([target] * str(target).endswith(".json"))
     return os._exit(9) if len(saved) == 4 else rename(draft, target)
 
-pathlib.Path.replace = die_at_the_fourth
+os.rename = die_at_the_fourth
 study()
 """
 
 
 def study():
-    from hfvrp.study.sweep import sweep
-    from hfvrp.study.variations import with_electric
-
-    points = [Run(with_electric(NOISY[0].case, count), labels={"electric fleet": count}) for count in (3, 9)]
-    return sweep(points, "electric fleet", seeds=2, iterations=20).drop(columns=["seconds", "result"])
+    runs = hfvrp.sweep(NOISY[0].case, {"fleet_electric": [3, 9]}, seeds=2, iterations=20)
+    return runs.drop(columns=["seconds", "result"])
 
 
 def test_a_killed_study_resumes_to_the_same_table(tmp_path, monkeypatch, solves):
@@ -160,16 +216,16 @@ def test_an_infeasible_point_has_a_reason_and_no_cost():
 
 
 def test_jobs_do_not_change_results(tmp_path, monkeypatch):
-    alone = numbers(NOISY)
-    assert alone["total_cost"].nunique() == len(NOISY)
+    alone = numbers(with_toll(NOISY))
+    assert alone["total_cost"].nunique() == len(alone)
     monkeypatch.setenv("HFVRP_RUNS", str(tmp_path / "parallel"))
     monkeypatch.setenv("HFVRP_JOBS", "2")
-    pd.testing.assert_frame_equal(numbers(NOISY), alone, check_exact=True)
+    pd.testing.assert_frame_equal(numbers(with_toll(NOISY)), alone, check_exact=True)
 
 
 def test_a_cluster_gives_the_same_results(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    alone = numbers(NOISY)
+    alone = numbers(with_toll(NOISY))
     local = {
         "host": "127.0.0.1",
         "dashboard_address": None,
@@ -180,7 +236,7 @@ def test_a_cluster_gives_the_same_results(tmp_path, monkeypatch):
         monkeypatch.setenv("HFVRP_SCHEDULER", cluster.scheduler_address)
         monkeypatch.setattr(run, "solve", None)  # Only the worker's process can solve now.
         check_scheduler(os.environ["HFVRP_SCHEDULER"])
-        pd.testing.assert_frame_equal(numbers(NOISY), alone, check_exact=True)
+        pd.testing.assert_frame_equal(numbers(with_toll(NOISY)), alone, check_exact=True)
 
 
 def test_bad_settings_get_a_message(tmp_path, monkeypatch):

@@ -92,3 +92,47 @@ def test_first_feasible_stops_at_the_first():
     rungs = (Run(vary.with_capacity(OWN, kg / 900), iterations=20, labels={"kg": kg}) for kg in (20, 31, 60))
     assert first_feasible(rungs)["kg"] == 31
     assert next(rungs).labels == {"kg": 60}
+
+
+ROADS = hfvrp.load_case(
+    *(EXAMPLES / "extended/smooth" / name for name in ("nodes.csv", "params.yml")),
+    **{name: EXAMPLES / f"extended/smooth/{name}.csv" for name in ("matrix", "minutes", "roads")},
+)
+
+
+def leg_minutes(case, depart=480):
+    return np.array([case.arrival(a, b, depart) - depart for a in case.depots for b in case.customers])
+
+
+def test_volumes_follow_demand_pickups_and_capacity():
+    changed = hfvrp.vary(ROADS, {"demand_factor": 2, "pickup_share": 0.5, "capacity_factor": 3})
+    assert (changed.node["c1"].volume, changed.node["c1"].pickup_volume) == (1, 1)  # Half of c2's 2 m³.
+    assert changed.params.vehicles["fuel"].capacity_m3 == 18
+
+
+def test_a_text_column_called_volume_is_left_alone():
+    noted = OWN.with_nodes(OWN.nodes.assign(volume="two pallets"))
+    assert set(hfvrp.vary(noted, {"demand_factor": 2, "pickup_share": 1}).nodes["volume"]) == {"two pallets"}
+
+
+def test_speeds_change_on_every_road_and_in_a_matrix_of_minutes():
+    top, mean = vary.with_steady_speed(ROADS, top=True), vary.with_steady_speed(ROADS)
+    given = [ROADS.minutes[a.row, b.row] for a in ROADS.depots for b in ROADS.customers]
+    assert leg_minutes(top) == pytest.approx(given)
+    assert leg_minutes(hfvrp.vary(top, {"speed_factor": 2})) == pytest.approx(leg_minutes(top) / 2)
+    roads = [ROADS.road(a, b) for a in ROADS.depots for b in ROADS.customers]
+    assert leg_minutes(mean) == pytest.approx([1440 * km / curve.km_per_day for curve, km in roads])
+
+
+def test_an_assumed_vehicle_keeps_its_depot_wage_and_volume():
+    diesel = ROADS.with_overrides({"vehicles": {"fuel": ROADS.params.vehicles["fuel"].model_dump()}})
+    assumed = hfvrp.vary(diesel, {"fleet_electric": 1}).params.vehicles["assumed electric"]
+    assert (assumed.depot, assumed.cost_per_hour, assumed.capacity_m3) == ("depot", 32, 6)
+
+
+def test_a_customer_is_as_far_as_its_nearest_depot():
+    nodes = pd.DataFrame({"kind": ["depot", "depot", "customer", "customer"], "x": [0, 100, 3, 95], "y": 0})
+    case = hfvrp.load_case(nodes, overrides={"vehicles.fuel.depot": "0", "vehicles.electric.depot": "1"})
+    assert vary.mean_distance_km(case) == 4
+    with pytest.raises(hfvrp.InputError, match="matrix"):
+        hfvrp.vary(replace(case, minutes=case.distances), {"depot_position": (1, 1)})

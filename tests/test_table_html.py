@@ -4,7 +4,7 @@ import re
 import pandas as pd
 import pytest
 
-from hfvrp.study.table_html import table_html
+from hfvrp.study.table_html import table_html, table_latex
 
 
 def rows(html):
@@ -32,3 +32,12 @@ def test_a_reason_for_no_plan_stands_once_under_the_table():
 def test_labels_stand_beside_two_rows_of_headings():
     table = pd.concat({"a": pd.DataFrame({"low": [1]}, pd.Index(["diesel"], name="price"))}, axis=1)
     assert rows(table_html(table)) == [["", "a"], ["price", "low"], ["diesel", "1"]]
+
+
+def test_a_users_text_stays_text():
+    table = pd.DataFrame({"<i>": ["<b> & 5 % $x_1$"], "co2_kg": [1234.56]}, pd.Index(["<u>"], name="<i>"))
+    assert not re.search("<[biu]>", table_html(table))
+    latex = table_latex(table)
+    assert r"$<$b$>$ \& 5 \% \$x\_1\$ & 1,234.6 \\" in latex
+    assert "CO$_2$ (kg)" in latex
+    assert r"\begin{tabular}{llr}" in latex

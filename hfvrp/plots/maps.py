@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -28,7 +29,7 @@ def aspect(case: Case) -> float:
 
 @styled
 def case_map(case: Case, ax: Axes | None = None, labels: bool = True) -> Figure:
-    """The depot, the chargers, and the customers with an area that grows with their order."""
+    """The depots, the chargers, and the customers with an area that grows with their order."""
     figure, ax = canvas(ax, height=6)
     at, kind = places(case), case.nodes["kind"].to_numpy()
     kg = (case.nodes["delivery"] + case.nodes["pickup"]).to_numpy()[kind == "customer"]
@@ -44,6 +45,8 @@ def case_map(case: Case, ax: Axes | None = None, labels: bool = True) -> Figure:
     if labels and len(case.customers) <= MOST_LABELS:
         for node in case.customers:
             ax.annotate(plain(node.id), at[node.row], (3, 3), textcoords="offset points", fontsize=7)
+    for node in case.depots if len(case.depots) > 1 else ():
+        ax.annotate(plain(node.id), at[node.row], (5, -11), textcoords="offset points", color=COLOURS[0])
     across, up = AXIS_LABELS[case.coordinates]
     ax.set(xlabel=across, ylabel=up, title=plain(case.name))
     ax.set_aspect(aspect(case), adjustable="datalim")
@@ -53,12 +56,22 @@ def case_map(case: Case, ax: Axes | None = None, labels: bool = True) -> Figure:
 
 @styled
 def routes(case: Case, evaluation: Evaluation, ax: Axes | None = None, labels: bool = True) -> Figure:
-    """The paper's figure 1: fuel routes red and solid, electric routes green and dashed."""
+    """The paper's figure 1: fuel routes red and solid, electric routes green and dashed.
+
+    With `labels`, each customer has its id, and each route has its vehicle's number in a box.
+
+    >>> plots.routes(case, result.evaluation)
+    """
     figure, ax = canvas(ax, height=6)
     at = places(case)
-    for trip in evaluation.trips:
-        path = at[[visit.node.row for visit in trip.visits]]
-        ax.plot(*path.T, linewidth=1.3, label=plain(trip.route.vehicle), **line_of(trip.vehicle))
+    for number, trip in enumerate(evaluation.trips, start=1):
+        path, line = at[[visit.node.row for visit in trip.visits]], line_of(trip.vehicle)
+        ax.plot(*path.T, linewidth=1.3, label=plain(trip.route.vehicle), **line)
+        if labels and len(case.customers) <= MOST_LABELS:
+            leg = np.hypot(*np.diff(path, axis=0).T).argmax()  # The longest has the most room.
+            box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": line["color"]}
+            x, y = path[leg : leg + 2].mean(axis=0)
+            ax.text(x, y, str(number), size=7, weight="bold", ha="center", va="center", bbox=box, zorder=2.5)
     case_map(case, ax, labels)
     mark = "" if evaluation.feasible else ", INFEASIBLE"
     ax.set_title(f"{plain(case.name)}: {evaluation.total_cost:,.0f} yuan{mark}")

@@ -55,7 +55,7 @@ def cost_bars(costs: Mapping[str, Mapping[str, float]], ax: Axes | None = None, 
         rows = np.arange(len(table)) + (number + 0.5) * thickness - 0.4
         bars = ax.barh(rows, table[label], thickness, label=plain(label))
         ax.bar_label(bars, fmt="{:,.1f}", padding=3, fontsize=8)
-    ax.set_yticks(range(len(table)), table.index)
+    ax.set_yticks(range(len(table)), map(plain, table.index))
     ax.set(xlabel=unit, ylim=(len(table) - 0.5, -0.5), xmargin=0.1)
     ax.grid(axis="y", visible=False)
     legend_below(ax)

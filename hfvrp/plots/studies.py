@@ -12,22 +12,57 @@ from hfvrp.model.costs import COST_KEYS
 from hfvrp.plots.search import LINES, MARKERS
 from hfvrp.plots.style import COLOURS, GREY, legend_below, plain, styled, subplots
 
-AXIS_LABELS = {
+KEY_LABELS = {
+    "first_customers": "customers",
+    "fleet_size": "vehicles in the fleet",
+    "fleet_electric": "electric vehicles in the fleet",
+    "electric_premium": "electric premium (yuan a day)",
+    "capacity_factor": "capacity (× today's)",
+    "battery_factor": "battery (× today's)",
+    "demand_factor": "demand (× today's)",
+    "pickup_share": "pickups (× deliveries)",
+    "window_factor": "windows (× today's width)",
+    "speed_factor": "speed (× today's)",
+    "depot_east_km": "depot moved east (km)",
+    "depot_north_km": "depot moved north (km)",
+}
+AXIS_LABELS = KEY_LABELS | {
     "total_cost": "total cost (yuan)",
     "co2_kg": "CO₂ (kg)",
     "distance_km": "distance (km)",
     "vehicles": "vehicles used",
     "electric": "electric vehicles used",
     "charges": "charging stops",
-    **{key: f"{key} cost (yuan)" for key in COST_KEYS},
 }
 
 
+def _costs(runs: pd.DataFrame) -> list[str]:
+    """The columns of a sweep that add up to its total cost."""
+    if "result" not in runs:
+        return list(COST_KEYS)
+    return list(dict.fromkeys(key for result in runs["result"] for key in result.evaluation.costs))
+
+
+def _label(runs: pd.DataFrame, column: str) -> str:
+    """A column's name with its unit. That of a parameter comes from the case."""
+    if column in _costs(runs):
+        return plain(f"{column} cost (yuan)")
+    units = runs["result"].iloc[0].case.params.table()["unit"] if "result" in runs and "." in column else {}
+    return plain(f"{column} ({units[column]})" if units.get(column) else AXIS_LABELS.get(column, column))
+
+
 @styled
-def responses(runs: pd.DataFrame, x: str, ys: Sequence[str], by: str | None = None) -> Figure:
-    """A panel for each case and each of `ys`. Lines join the means, and each faint dot is one seed."""
-    cases = runs.groupby("case", sort=False)
-    figure, grid = subplots(len(ys), len(cases), 0.9 + 2 * len(ys), sharex="col", squeeze=False)
+def responses(
+    runs: pd.DataFrame, x: str, ys: str | Sequence[str] = "total_cost", by: str | None = None
+) -> Figure:
+    """A sweep's results against its key `x`, with a line for each value of the key `by`.
+
+    There is a panel for each case and each of `ys`. Lines join the means, and each faint dot is one seed.
+
+    >>> plots.responses(runs, "battery_factor", ["total_cost", "charges"], by="prices.fuel_per_l")
+    """
+    cases, ys = runs.groupby("case", sort=False), [ys] if isinstance(ys, str) else ys
+    figure, grid = subplots(len(ys), len(cases), 1.3 + 1.9 * len(ys), sharex="col", squeeze=False)
     for column, (name, of_case) in zip(grid.T, cases, strict=True):
         lines = list(of_case.groupby(by, sort=False)) if by else [("", of_case)]
         for ax, y in zip(column, ys, strict=True):
@@ -36,31 +71,48 @@ def responses(runs: pd.DataFrame, x: str, ys: Sequence[str], by: str | None = No
                     "color": COLOURS[number % len(COLOURS)],
                     "marker": MARKERS[number % len(MARKERS)],
                 }
-                style = LINES[number % len(LINES)]
-                ax.plot(line.groupby(x)[y].mean(), markersize=4, linestyle=style, label=plain(label), **look)
-                ax.scatter(line[x], line[y], 9, alpha=0.25, linewidths=0, **look)
-            ax.set_ylabel(AXIS_LABELS.get(y, y))
+                style, at = LINES[number % len(LINES)], line[x].map(_tick, na_action="ignore")
+                means = line[y].groupby(at, sort=at.dtype.kind in "iuf").mean()
+                ax.plot(means, markersize=4, linestyle=style, label=_name(label), **look)
+                ax.scatter(at, line[y], 9, alpha=0.25, linewidths=0, **look)
+            ax.set_ylabel(_label(runs, y))
         column[0].set_title(plain(name))
-        column[-1].set_xlabel(x)
-    legend_below(grid[0, 0])
+        column[-1].set_xlabel(_label(runs, x))
+    legend_below(grid[0, 0], by and _label(runs, by))
     return figure
+
+
+def _tick(value: Any) -> Any:
+    return value if pd.api.types.is_number(value) and not pd.api.types.is_bool(value) else plain(value)
+
+
+def _name(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else plain(value)
 
 
 @styled
 def stacked_costs(runs: pd.DataFrame, x: str) -> Figure:
-    """A panel for each case, with the mean of each cost stacked for each value of `x`."""
-    cases = runs.groupby("case", sort=False)
+    """A panel for each case, with the mean costs stacked for each value of `x`. Income hangs below zero.
+
+    >>> plots.stacked_costs(runs, "demand_factor")
+    """
+    cases, keys = runs.groupby("case", sort=False), _costs(runs)
     figure, grid = subplots(1, len(cases), 3.9, squeeze=False)
     for ax, (name, of_case) in zip(grid.flat, cases, strict=True):
-        means = of_case.groupby(x, sort=False)[list(COST_KEYS)].mean()
-        places, below = range(len(means)), pd.Series(0.0, means.index)
-        for key, colour in zip(COST_KEYS, cycle(COLOURS)):
-            ax.bar(places, means[key].fillna(0), 0.65, bottom=below, color=colour, label=key)
-            below += means[key].fillna(0)
-        for place, total, found in zip(places, below, means["fixed"].notna(), strict=True):
-            ax.text(place, total, f"{total:,.0f}" if found else "no plan", ha="center", va="bottom", size=9)
-        ax.set_xticks(places, [f"{value:g}" if isinstance(value, float) else value for value in means.index])
-        ax.set(title=plain(name), xlabel=x, ylabel="cost (yuan)", ylim=(0, 1.1 * below.max() or 1))
+        means = of_case.groupby(x, sort=False)[keys].mean()
+        places, costs = range(len(means)), means.fillna(0)
+        paid, earned = costs.clip(lower=0), costs.clip(upper=0)
+        bottoms = paid.cumsum(axis=1).where(costs >= 0, earned.cumsum(axis=1)) - costs
+        for number, (key, colour) in enumerate(zip(keys, cycle(COLOURS))):
+            look: Any = {"color": colour, "hatch": "//" * (number // len(COLOURS)), "edgecolor": "white"}
+            ax.bar(places, costs[key], 0.65, bottoms[key], linewidth=0, label=plain(key), **look)
+        for place, top, total in zip(places, paid.sum(axis=1), means.sum(axis=1, min_count=1), strict=True):
+            ax.text(
+                place, top, "no plan" if pd.isna(total) else f"{total:,.0f}", ha="center", va="bottom", size=9
+            )
+        ax.set_xticks(places, map(_name, means.index))
+        limits = 1.1 * earned.sum(axis=1).min(), 1.1 * paid.sum(axis=1).max() or 1
+        ax.set(title=plain(name), xlabel=_label(runs, x), ylabel="cost (yuan)", ylim=limits)
         ax.grid(axis="x", visible=False)
     legend_below(grid[0, 0])
     return figure

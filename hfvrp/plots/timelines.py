@@ -1,7 +1,7 @@
 """Figures that run along the clock."""
 
 import math
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator
 from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.units import DAY, clock
+from hfvrp.plots.search import LINES
 from hfvrp.plots.style import COLOURS, GREY, PALE, canvas, legend_below, line_of, plain, styled, subplots
 
 MOST_NAMED_ROWS = 45
@@ -28,12 +29,22 @@ def time_axis(ax: Axes, ticks: int = 7) -> None:
 
 @styled
 def speed_curve(case: Case, ax: Axes | None = None) -> Figure:
-    """Speed through the day, with its knots."""
+    """Speed through the day, with its knots, and a further curve for each class of road."""
     figure, ax = canvas(ax, height=2.8)
-    minutes = np.linspace(0, DAY, 289)
-    ax.plot(minutes, [case.speed.speed(minute) for minute in minutes])
-    ax.scatter(case.speed.times[:-1], case.speed.speeds[:-1], 20, zorder=3)
-    ax.set(ylabel="speed (km/h)", xlim=(0, DAY), ylim=(0, 1.1 * max(case.speed.speeds)))
+    minutes, curves = np.linspace(0, DAY, 1441), case.curves
+    for (road, curve), line in zip(curves.items(), cycle(LINES)):
+        ax.plot(
+            minutes,
+            [curve.speed(minute) for minute in minutes],
+            linestyle=line,
+            label=plain(road or "other roads"),
+        )
+        ax.scatter(curve.times[:-1], curve.speeds[:-1], 20, zorder=3)
+    ax.set(
+        ylabel="speed (km/h)", xlim=(0, DAY), ylim=(0, 1.1 * max(each.top_speed for each in curves.values()))
+    )
+    if len(curves) > 1:
+        legend_below(ax)
     time_axis(ax)
     return figure
 
@@ -75,6 +86,10 @@ def schedule(evaluation: Evaluation, ax: Axes | None = None) -> Figure:
             rows, starts, ends = np.array(lasting).T
             ax.barh(rows, ends - starts, 0.5, starts, color=colour, label=label, zorder=3)
     ax.yaxis.set_major_locator(MaxNLocator(MOST_NAMED_ROWS, integer=True))
+    depots = [trip.visits[0].node.id for trip in trips]
+    if len(set(depots)) > 1 and len(trips) <= MOST_NAMED_ROWS:
+        names = [plain(f"{row} from {depot}") for row, depot in enumerate(depots, start=1)]
+        ax.set_yticks(range(1, len(trips) + 1), names)
     ax.set(ylabel="route", ylim=(len(trips) + 0.7, 0.3))
     ax.use_sticky_edges = False
     time_axis(ax)
@@ -84,20 +99,25 @@ def schedule(evaluation: Evaluation, ax: Axes | None = None) -> Figure:
 
 @styled
 def load_and_battery(evaluation: Evaluation) -> Figure:
-    """The load of every vehicle through the day and, below it, the charge of the electric ones."""
+    """Each vehicle's load through the day, its volume if that is limited, and the electric ones' charge."""
     electric = any(trip.vehicle.electric for trip in evaluation.trips)
-    figure, grid = subplots(1 + electric, height=2.8 + 2 * electric, sharex=True, squeeze=False)
+    bulky = any(trip.vehicle.capacity_m3 for trip in evaluation.trips)
+    rows = 1 + bulky + electric
+    figure, grid = subplots(rows, height=0.8 + 2 * rows, sharex=True, squeeze=False)
     load, battery = grid[0, 0], grid[-1, 0]
+    on_board = {"load": load, "volume": grid[1, 0]} if bulky else {"load": load}
     for trip in evaluation.trips:
         line = {"linewidth": 1.2, "label": plain(trip.route.vehicle), **line_of(trip.vehicle)}
         minutes = [minute for visit in trip.visits[1:] for minute in (visit.start, visit.leave)]
-        kg = [visit.load for pair in pairwise(trip.visits) for visit in pair]
-        load.plot([trip.depart, *minutes], [trip.visits[0].load, *kg], **line)
+        visits = [trip.visits[0], *(visit for pair in pairwise(trip.visits) for visit in pair)]
+        for amount, ax in on_board.items():
+            ax.plot([trip.depart, *minutes], [getattr(visit, amount) for visit in visits], **line)
         if trip.vehicle.electric:
             minutes = [minute for visit in trip.visits for minute in (visit.arrival, visit.leave)]
             kwh = np.array([[visit.charge_on_arrival, visit.charge] for visit in trip.visits]).ravel()
             battery.plot(minutes, 100 * kwh / kwh[0], **line)
-    load.set_ylabel("load (kg)")
+    for ax, label in zip(on_board.values(), ["load (kg)", "volume (m³)"], strict=False):
+        ax.set_ylabel(label)
     if electric:
         battery.set(ylabel="battery (%)", ylim=(min(0, battery.get_ylim()[0]), 105))
     time_axis(battery)

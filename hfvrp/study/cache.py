@@ -8,6 +8,9 @@ from dataclasses import fields
 from importlib.metadata import version
 from pathlib import Path
 
+import numpy as np
+from boltons.fileutils import atomic_save
+
 from hfvrp.model.errors import InputError
 from hfvrp.study.run import Record, Run
 
@@ -20,9 +23,11 @@ _VERSIONS = " ".join(map(version, LIBRARIES))
 
 def code_on_disk() -> str:
     digest = hashlib.sha256(_VERSIONS.encode())
-    for file in sorted(file for pattern in SOURCES for file in PACKAGE.glob(pattern)):
-        if not any(part.startswith(".") for part in file.relative_to(PACKAGE).parts):  # Editors' copies.
-            digest.update(file.relative_to(PACKAGE).as_posix().encode() + b"\0" + file.read_bytes())
+    for name in sorted(
+        file.relative_to(PACKAGE).as_posix() for each in SOURCES for file in PACKAGE.glob(each)
+    ):
+        if "/." not in name:  # Editors' copies.
+            digest.update(f"{name}\0".encode() + (PACKAGE / name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
 
@@ -42,13 +47,20 @@ def key(run: Run) -> str:
     case = run.case
     request = {item.name: getattr(run, item.name) for item in fields(run) if item.name != "labels"} | {
         "code": CODE,
-        "case": [case.nodes.to_csv(), case.params.model_dump_json()],
+        "case": [case.nodes.to_csv(lineterminator="\n"), case.params.model_dump_json()],
+        "matrices": [_digest(matrix) for matrix in (case.matrix, case.minutes, case.roads)],
+        "terms": [[term.name, term.digest] for term in case.terms],
         "starts": [plan.to_dict() for plan in run.starts],
     }
-    digest = hashlib.sha256(json.dumps(request, default=str).encode())
-    if case.matrix is not None:
-        digest.update(case.matrix.astype(float).tobytes())
-    return digest.hexdigest()
+    return hashlib.sha256(json.dumps(request, default=str).encode()).hexdigest()
+
+
+def _digest(matrix: np.ndarray | None) -> str | None:
+    if matrix is None:
+        return None
+    names = matrix.dtype.kind in "OU"
+    content = json.dumps(matrix.tolist()).encode() if names else matrix.astype(float).tobytes()
+    return hashlib.sha256(content).hexdigest()
 
 
 def output_folder() -> Path:
@@ -69,11 +81,10 @@ def load(key: str) -> Record | None:
 
 
 def save(key: str, record: Record) -> None:
-    """Write beside the target and then rename, so that nobody ever reads half a file."""
-    draft = folder() / f"{key}.{uuid.uuid4().hex}.part"
+    """Nobody ever reads half a file, even if two processes save the same run."""
     try:
         folder().mkdir(parents=True, exist_ok=True)
-        draft.write_text(json.dumps(record, default=lambda number: number.item()), encoding="utf-8")
-        draft.replace(folder() / f"{key}.json")
+        with atomic_save(folder() / f"{key}.json", part_file=f".{uuid.uuid4().hex}.part") as file:
+            file.write(json.dumps(record, default=lambda number: number.item()).encode())
     except OSError as error:
         raise InputError(f"{folder()}: cannot keep runs here ({error.strerror}). Set HFVRP_RUNS.") from None

@@ -41,7 +41,7 @@ class Run:
             seconds=self.seconds,
             objective=self.objective,
             min_satisfaction=self.min_satisfaction,
-            start=best_start(self.case, self.starts),
+            start=best_start(self.case, self.starts, self.min_satisfaction),
         )
         if result.interrupted:
             raise KeyboardInterrupt  # Half a run must not pass for a whole one.

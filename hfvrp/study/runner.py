@@ -2,18 +2,20 @@
 
 Three environment variables say where the work is done. None of them changes a result.
 
-    HFVRP_JOBS       processes to use (default: one for each core)
+    HFVRP_JOBS       cores to use (default: all)
     HFVRP_SCHEDULER  address of a Dask scheduler, in place of local processes
     HFVRP_RUNS       folder of finished runs (default 'cache' in the build folder)
 """
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import pandas as pd
-from joblib import Parallel, cpu_count, delayed
+from joblib import Parallel, cpu_count, delayed, parallel_config
+from threadpoolctl import threadpool_limits
 
+from hfvrp.model.costs import FIGURES, cost_keys
 from hfvrp.model.errors import InputError
 from hfvrp.model.result import Result
 from hfvrp.study import cache
@@ -22,37 +24,57 @@ from hfvrp.study.run import Record, Run
 __all__ = ["Run", "check_scheduler", "figures", "run_all", "run_table"]
 
 CONNECT_SECONDS = 10
+# The columns of a table of runs, beside its labels and its costs.
+COLUMNS = ("case", "algorithm", "seed", "feasible", "reason", *FIGURES, "result")
 
 
-def run_all(runs: Iterable[Run]) -> list[Result]:
-    """The result of each run, in order. Each is saved as it ends, so an interrupted study resumes."""
+def run_all(runs: Iterable[Run], done: Callable[[int], object] = lambda count: None) -> list[Result]:
+    """The result of each run, in order. Each is saved as it ends, so an interrupted study resumes.
+
+    `done` is told how many more runs have ended.
+    """
     cache.require_code(cache.CODE)
     keyed = [(cache.key(run), run) for run in runs]
     records = {key: record for key, _ in keyed if (record := cache.load(key))}
-    if missing := {key: run for key, run in keyed if key not in records}:
+    missing = {key: run for key, run in keyed if key not in records}
+    done(len(keyed) - len(missing))
+    if missing:
         address = os.environ.get("HFVRP_SCHEDULER")
         for key, record in _on_cluster(missing, address) if address else _on_this_machine(missing):
             cache.save(key, record)
             records[key] = record
+            done(1)
     return [run.result(records[key]) for key, run in keyed]
 
 
 def run_table(runs: Iterable[Run]) -> pd.DataFrame:
     """One row for each run: its labels, its figures and its `result`."""
     runs = list(runs)
+    return tabulate(zip(runs, run_all(runs), strict=True))
+
+
+def tabulate(solved: Iterable[tuple[Run, Result]]) -> pd.DataFrame:
+    """The `run_table` of finished runs. A cost that only some of their cases have is 0 in the others."""
+    solved = list(solved)
+    keys = tuple(dict.fromkeys(key for run, _ in solved for key in cost_keys(run.case)))
     return pd.DataFrame(
         {"case": run.case.name, "algorithm": run.algorithm, "seed": run.seed, **run.labels}
-        | figures(result)
+        | figures(result, keys)
         | {"result": result}
-        for run, result in zip(runs, run_all(runs), strict=True)
+        for run, result in solved
     )
 
 
-def figures(result: Result) -> dict[str, Any]:
+def figures(result: Result, costs: Iterable[str] = ()) -> dict[str, Any]:
     """What studies read off a result. Without a feasible plan there is a reason, and no figures."""
     best = result.evaluation
+    if taken := set(best.costs).intersection(COLUMNS):
+        raise InputError(
+            f"the cost '{taken.pop()}' has the name of a column of results. Rename its function."
+        )
     numbers = {
         "total_cost": best.total_cost,
+        **dict.fromkeys(costs, 0.0),
         **best.costs,
         "satisfaction": best.satisfaction,
         "distance_km": best.distance_km,
@@ -82,7 +104,8 @@ def _reason(notes: tuple[str, ...]) -> str:
 
 
 def _execute(key: str, run: Run, code: str) -> tuple[str, Record]:
-    record = run.execute()
+    with threadpool_limits(1):
+        record = run.execute()
     cache.require_code(code)  # Afterwards: solvers are imported on first use, so an edit may have slipped in.
     return key, record
 
@@ -91,8 +114,9 @@ def _on_this_machine(runs: dict[str, Run]) -> Iterator[tuple[str, Record]]:
     jobs = os.environ.get("HFVRP_JOBS") or str(cpu_count())
     if not (jobs.isdecimal() and int(jobs) >= 1):
         raise InputError(f"HFVRP_JOBS must be a whole number from 1, not '{jobs}'")
-    parallel = Parallel(int(jobs), return_as="generator_unordered", batch_size=1, max_nbytes=None)
-    return parallel(delayed(_execute)(key, run, cache.CODE) for key, run in runs.items())
+    with parallel_config("loky", inner_max_num_threads=1):  # Also for libraries that a worker loads later.
+        parallel = Parallel(int(jobs), return_as="generator_unordered", batch_size=1, max_nbytes=None)
+        return parallel(delayed(_execute)(key, run, cache.CODE) for key, run in runs.items())
 
 
 def _on_cluster(runs: dict[str, Run], address: str) -> Iterator[tuple[str, Record]]:

@@ -42,24 +42,32 @@ def interval(samples: ArrayLike) -> Interval:
 
 
 def saving(ours: Any, other: Any) -> Any:
-    """The per cent of `other` that `ours` saves, as the paper counts it."""
+    """The per cent of `other` that `ours` saves, as the paper counts it. `saving(90, 100)` is 10."""
     return 100 * (other - ours) / other
 
 
 def rise(new: Any, old: Any) -> Any:
-    """The per cent by which `new` exceeds `old`."""
+    """The per cent by which `new` exceeds `old`. `rise(110, 100)` is 10."""
     return 100 * (new - old) / old
 
 
 def paired_rise(new: pd.Series, old: pd.Series) -> pd.Series:
-    """Each seed's difference as a per cent of the mean of `old`, since one seed's may be near zero."""
-    return 100 * (new - old) / old.mean()
+    """Each seed's difference as a per cent of the mean of `old`, since one seed's may be near zero.
+
+    If the index has a level `case`, each case has its own mean.
+    """
+    mean = old.groupby("case").transform("mean") if "case" in old.index.names else old.mean()
+    return 100 * (new - old) / mean
 
 
-def summarise(table: pd.DataFrame, by: str | Sequence[str], columns: Sequence[str]) -> pd.DataFrame:
-    """Means over the seeds of a `run_table`, with the noise of the first column and any reason for no plan.
+def summarise(
+    table: pd.DataFrame, by: str | Sequence[str], columns: Sequence[str] = ("total_cost", "satisfaction")
+) -> pd.DataFrame:
+    """Means over the seeds of a sweep, with the noise of the first column and any reason for no plan.
 
-    `noise` is half the width of the 95 % interval.
+    `noise` is half the width of the 95 % confidence interval of that mean.
+
+    >>> summarise(runs, ["case", "prices.fuel_per_l"], ["total_cost", "co2_kg"])
     """
     groups = table.groupby(by if isinstance(by, str) else list(by), sort=False)
     summary = groups[list(columns)].mean()

@@ -1,6 +1,5 @@
-"""A table as the book shows it. Its CSV file keeps every digit, and the columns' own names."""
+"""A table as HTML or LaTeX shows it. Its CSV file keeps every digit, and the columns' own names."""
 
-import re
 from collections.abc import Mapping
 from html import escape
 from numbers import Real
@@ -8,33 +7,100 @@ from typing import Any
 
 import pandas as pd
 
+from hfvrp.plots.studies import KEY_LABELS
 from hfvrp.study.statistics import NO_PLAN
 
-HEADINGS = {"total_cost": "total cost", "co2_kg": "CO₂ (kg)", "distance_km": "km"}
-_NUMBER = "\N{INVISIBLE SEPARATOR}"  # Marks a cell to align on the right, on its way through pandas.
+HEADINGS = KEY_LABELS | {
+    "total_cost": "total cost",
+    "co2_kg": "CO₂ (kg)",
+    "distance_km": "distance (km)",
+    "charges": "charging stops",
+}
+# What pdflatex cannot read, or would print as another sign.
+LATEX_SIGNS = str.maketrans({"₂": "$_2$", "α": r"$\alpha$", "<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$"})
+LONGEST_NAME, SHORTEST_SENTENCE = 14, 40  # Characters.
+
+Formats = Mapping[str, str] | str | None
+
+
+class Number(str):
+    """A cell that is aligned on the right."""
 
 
 def has_labels(table: pd.DataFrame) -> bool:
     return table.index.name is not None or not pd.api.types.is_integer_dtype(table.index)
 
 
-def table_html(table: pd.DataFrame, formats: Mapping[str, str] | str | None = None) -> str:
-    shown = table.astype(object)
-    for place, column in enumerate(table.columns):
-        values = shown.iloc[:, place]
+def table_html(table: pd.DataFrame, formats: Formats = None) -> str:
+    shown, notes = _as_text(table, formats)
+    style = _styler(shown, "html").set_td_classes(shown.map(_css_class))
+    html = style.to_html(table_attributes='class="dataframe"')
+    below = "".join(f'<p class="caption">{escape(note)}</p>' for note in notes)
+    return f'<div style="overflow-x: auto">{html}</div>{below}'
+
+
+def table_latex(table: pd.DataFrame, formats: Formats = None) -> str:
+    shown, notes = _as_text(table, formats)
+    alignment = "".join(
+        "r" if "number" in kinds else "p{5cm}" if "sentence" in kinds else "l"
+        for kinds in map(set, shown.map(_css_class).to_numpy().T)
+    )
+    latex = _styler(shown, "latex").to_latex(column_format=alignment, hrules=True, multicol_align="c")
+    return latex.translate(LATEX_SIGNS) + "".join(f"% {' '.join(note.split())}\n" for note in notes)
+
+
+def _styler(shown: pd.DataFrame, language: str) -> Any:
+    from pandas.io.formats.style import Styler  # Slow to import.
+
+    style = Styler(shown, cell_ids=False, escape=language).hide(axis="index")
+    return style.format_index(escape=language, axis="columns")
+
+
+def _css_class(cell: str) -> str:
+    """A narrow column would otherwise break a name at its hyphen, and squeeze a sentence to a word a line."""
+    if isinstance(cell, Number):
+        return "number"
+    return "name" if len(cell) <= LONGEST_NAME else "sentence" if len(cell) >= SHORTEST_SENTENCE else ""
+
+
+def _as_text(table: pd.DataFrame, formats: Formats) -> tuple[pd.DataFrame, list[str]]:
+    """Every cell as text, with the labels as first columns. And the notes that say why there is no plan."""
+    columns, notes = _label_columns(table), []
+    for column, values in table.astype(object).items():
         form = (formats.get(column) if isinstance(formats, Mapping) else formats) or _format_for(values)
-        shown.iloc[:, place] = [_cell(value, form) for value in values]
-    notes = _move_reasons_out(shown)
-    shown = shown.rename(columns=HEADINGS)
-    if has_labels(table):
-        shown = _with_labels_as_columns(shown)
-    with pd.option_context("display.max_colwidth", None):
-        html = shown.to_html(index=False, border=0, justify="left")
-    html = html.replace(f"<td>{_NUMBER}", '<td class="number">')
-    # A narrow column would otherwise break a name at its hyphen, and squeeze a sentence to a word a line.
-    html = re.sub(r"<td>(?=[^<]{1,14}<)", '<td class="name">', html)
-    html = re.sub(r"<td>(?=[^<]{40})", '<td class="sentence">', html)
-    return f'<div style="overflow-x: auto">{html}</div>{notes}'
+        cells = [_cell(value, form) for value in values]
+        levels = column if table.columns.nlevels > 1 else (column,)
+        if levels[0] == NO_PLAN:
+            reasons = list(dict.fromkeys(filter(None, cells)))
+            notes = [f"Note {number}. {reason}" for number, reason in enumerate(reasons, start=1)]
+            cells = [f"note {reasons.index(reason) + 1}" if reason else "" for reason in cells]
+        columns.append((levels, cells))
+    headings: list[tuple[str, ...]] = []
+    for levels, _ in columns:
+        *above, heading = (_label(HEADINGS.get(level, level)) for level in levels)
+        while (*above, heading) in headings:  # Styler wants them distinct.
+            heading += " "
+        headings.append((*above, heading))
+    shown = pd.DataFrame([cells for _, cells in columns], dtype=object).T
+    names = headings if table.columns.nlevels > 1 else [heading for (heading,) in headings]
+    return shown.set_axis(pd.Index(names), axis="columns"), notes
+
+
+def _label_columns(table: pd.DataFrame) -> list[tuple[Any, list[str]]]:
+    """pandas would give the labels' names a row of their own. A group's label is written once."""
+    if not has_labels(table):
+        return []
+    levels = {place: table.index.get_level_values(place) for place in range(table.index.nlevels)}
+    labels = pd.DataFrame(levels).map(lambda label: _label(HEADINGS.get(label, label)))
+    repeated = (labels == labels.shift()).cummin(axis=1)
+    repeated.iloc[:, -1] = False
+    above = [""] * (table.columns.nlevels - 1)
+    cells = labels.mask(repeated, "").to_numpy().T.tolist()
+    return [((*above, name or ""), column) for name, column in zip(table.index.names, cells, strict=True)]
+
+
+def _label(value: Any) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def _format_for(values: pd.Series) -> str:
@@ -48,29 +114,7 @@ def _format_for(values: pd.Series) -> str:
 
 def _cell(value: Any, form: str) -> str:
     if pd.api.types.is_scalar(value) and pd.isna(value):
-        return f"{_NUMBER}–"
+        return Number("–")
     if pd.api.types.is_bool(value):
         return "yes" if value else "no"
-    return _NUMBER + form.format(value) if isinstance(value, Real) else str(value)
-
-
-def _move_reasons_out(shown: pd.DataFrame) -> str:
-    """Replace each reason for having no plan by the number of a note. Returns the notes."""
-    if NO_PLAN not in shown:
-        return ""
-    numbers = {reason: number for number, reason in enumerate(filter(None, shown[NO_PLAN].unique()), 1)}
-    shown[NO_PLAN] = [f"note {numbers[reason]}" if reason else "" for reason in shown[NO_PLAN]]
-    return "".join(f'<p class="caption">Note {number}. {escape(why)}</p>' for why, number in numbers.items())
-
-
-def _with_labels_as_columns(shown: pd.DataFrame) -> pd.DataFrame:
-    """pandas would give the labels' names a row of their own. A group's label is written once."""
-    labels = shown.index.to_frame(index=False).astype(str)
-    repeated = (labels == labels.shift()).cummin(axis=1)
-    repeated.iloc[:, -1] = False
-    labels = labels.mask(repeated, "")
-    flat = shown.reset_index(drop=True)
-    for place, name in enumerate(shown.index.names):
-        heading = (*[""] * (flat.columns.nlevels - 1), name or "") if flat.columns.nlevels > 1 else name or ""
-        flat.insert(place, heading, labels.iloc[:, place], allow_duplicates=True)
-    return flat
+    return Number(form.format(value)) if isinstance(value, Real) else str(value)

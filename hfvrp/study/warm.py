@@ -8,10 +8,11 @@ from hfvrp.model.evaluation import evaluate
 from hfvrp.model.plan import Plan, Route
 
 
-def best_start(case: Case, plans: Iterable[Plan]) -> Plan | None:
+def best_start(case: Case, plans: Iterable[Plan], min_satisfaction: float | None = None) -> Plan | None:
     """The cheapest of `plans` that is feasible in `case` once carried over, if any is."""
     carried = dict.fromkeys(version for plan in plans for version in _versions(case, plan))
     feasible = [priced for plan in carried if (priced := evaluate(case, plan)).feasible]
+    feasible = [priced for priced in feasible if priced.satisfaction >= (min_satisfaction or 0)]
     return min(feasible, key=lambda priced: priced.total_cost).plan if feasible else None
 
 
