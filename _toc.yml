@@ -28,6 +28,9 @@ parts:
       - file: notebooks/15-robustness
       - file: notebooks/16-beyond
       - file: notebooks/17-verdicts
+  - caption: Your own study
+    chapters:
+      - file: notebooks/21-own-question
   - caption: Manual
     chapters:
       - file: book/building

@@ -1,14 +1,12 @@
 """Follow the guides, with the very code and commands that their pages show."""
 
-import os
 import re
 import shlex
-import shutil
-import subprocess
 import sys
 from pydoc import locate
 from types import ModuleType
 
+import nbformat
 import pytest
 from typer.testing import CliRunner
 
@@ -16,21 +14,7 @@ import hfvrp
 from hfvrp.cli import app
 from hfvrp.io.bundled import COMPENDIUM
 from hfvrp.solvers import ALGORITHMS
-
-# Prints the kernel's price of a route, then `evaluate`'s total and its wear.
-BOTH_PRICES = """
-import numpy as np, hfvrp
-from hfvrp.kernel.problem import pack
-from hfvrp.kernel.route import drive
-from hfvrp.model.costs import COST_KEYS
-
-case = hfvrp.load_case("r101-40", overrides={"prices.wear_per_kwh": 25})
-problem = pack(case)
-priced = hfvrp.evaluate(case, {"routes": [{"vehicle": "electric", "stops": ["1", "2"], "depart": 400}]})
-state = drive(problem, problem.vehicles[1], np.array([1, 2]), 400.0)
-assert "wear" in COST_KEYS, "the studies would leave the new cost out"
-print(state.cost, priced.total_cost, priced.costs["wear"])
-"""
+from hfvrp.study import what_if
 
 
 def blocks(guide, language):
@@ -62,18 +46,6 @@ def test_changing_parameters(tmp_path, monkeypatch):
     assert hfvrp.load_case("r101-40", "appendix.yml").params.vehicles["electric"].fixed_cost == 180
 
 
-def test_adding_a_cost(tmp_path):
-    shutil.copytree(COMPENDIUM / "hfvrp", tmp_path / "hfvrp")
-    shutil.copytree(COMPENDIUM / "data/cases", tmp_path / "data/cases")
-    for name, text in map(patched, blocks("cost", "diff")):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-    environment = os.environ | {"PYTHONPATH": str(tmp_path), "HFVRP_CACHE": str(tmp_path / "cache")}
-    printed = subprocess.check_output([sys.executable, "-c", BOTH_PRICES], cwd=tmp_path, env=environment)
-    in_kernel, in_model, wear = map(float, printed.split())
-    assert wear > 100
-    assert in_kernel == pytest.approx(in_model)
-
-
 def test_adding_an_algorithm(monkeypatch):
     registry = {}
     exec(patched(blocks("algorithm", "diff")[0])[1], registry)
@@ -93,3 +65,41 @@ def test_the_map_from_the_paper_names_code_that_exists():
     names = re.findall(r"`(\w+\.[\w.]+)`", page)
     assert names
     assert [name for name in names if locate(f"hfvrp.{name}") is None] == []
+
+
+@pytest.fixture
+def short_searches(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HFVRP_JOBS", "1")
+    monkeypatch.setenv("HFVRP_RUNS", str(tmp_path / "cache"))
+    monkeypatch.setattr(what_if, "ITERATIONS", 10)
+
+
+def test_a_new_question_takes_ten_lines(tmp_path, short_searches):
+    cells = nbformat.read(COMPENDIUM / "notebooks/21-own-question.ipynb", as_version=4).cells
+    (code,) = re.findall(r"```python\n(.*?)```", "".join(cell.source for cell in cells), re.DOTALL)
+    exec(code, {})
+    assert len(code.splitlines()) <= 10
+    assert {file.suffix for file in tmp_path.glob("thesis/battery.*")} == {
+        ".csv",
+        ".tex",
+        ".png",
+        ".pdf",
+        ".svg",
+    }
+
+
+def test_the_examples_of_the_api_page_run(tmp_path, short_searches):
+    page = (COMPENDIUM / "book/api.md").read_text(encoding="utf-8").replace("iterations=200", "iterations=2")
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(code, names)
+    for function in (hfvrp.sweep, hfvrp.compare, hfvrp.vary):
+        exec("\n".join(re.findall(r">>> (.*)", function.__doc__)), names)
+    assert set(names["runs"]["season"]) == {"winter", "summer"}
+
+    trip = names["result"].evaluation.trips[0]
+    readable = set(re.findall(r"`((?:trip|visit)\.[a-z_.]+)`", page))
+    assert len(readable) > 25
+    for name in readable:
+        assert eval(name, {"trip": trip, "visit": trip.visits[1]}) is not None

@@ -1,18 +1,31 @@
 """Every chapter on the tiny profile. Cells run in this process, which saves each the start of a kernel."""
 
 import ast
+import io
+import re
 
 import nbformat
 import pandas as pd
 import papermill
 import pytest
 
-from hfvrp.book.notebooks import read_notebooks
+from hfvrp.book import pages
+from hfvrp.book.extension import PLACEHOLDER
+from hfvrp.book.notebooks import find, read_notebooks
 from hfvrp.io.bundled import COMPENDIUM, DATA
 from hfvrp.study import chapter
+from tests.cases import EXAMPLES
 
 NOTEBOOKS = read_notebooks(COMPENDIUM)
-COMMON = ["profile", "case", "params", "overrides", "matrix"]
+ON_OWN_ORDERS = [each for each in NOTEBOOKS if not each.paper_only]
+REAL_ROADS = EXAMPLES / "extended" / "smooth"
+TOLL = """
+import hfvrp
+
+@hfvrp.cost
+def toll(trip, per_km=0.5):
+    return per_km * trip.km
+"""
 CHANGE = {"speed_kmh": {"00:00": 55}, "prices.fuel_per_l": 11.25}
 
 
@@ -37,12 +50,13 @@ def run(folder, monkeypatch):
     monkeypatch.setenv("HFVRP_JOBS", "1")
     monkeypatch.setenv("HFVRP_RUNS", str(folder / "cache"))
     monkeypatch.setattr(chapter, "display", lambda content, **options: shown.extend(content.values()))
-    monkeypatch.setattr(chapter, "to_image", lambda figure: b"")  # The built book draws them.
+    monkeypatch.setattr(chapter, "to_image", lambda figure, kind: b"")  # The built book draws them.
 
     def execute(notebook, out, **parameters):
+        notebook = find(NOTEBOOKS, notebook) if isinstance(notebook, str) else notebook
         monkeypatch.setenv("HFVRP_OUT", str(folder / out))
         shown.clear()
-        names = {}
+        names = {"__name__": "__main__"}
         for cell in code_cells(notebook):
             exec(compile(cell.source, f"{notebook.name} {cell.id}", "exec"), names)
             if "parameters" in cell.metadata.get("tags", ()):
@@ -66,7 +80,7 @@ def test_papermill_sees_every_parameter(notebook):
     declared = [statement.targets[0].id for statement in ast.parse(cell.source).body]
     seen = papermill.inspect_notebook(str(notebook.path))
     assert list(seen) == declared
-    assert declared[:5] == COMMON
+    assert declared[: len(chapter.COMMON)] == list(chapter.COMMON)
     assert all(parameter["help"] for parameter in seen.values())
 
 
@@ -79,8 +93,79 @@ def test_an_override_changes_the_results(notebook, run):
     assert before != after
 
 
-@pytest.mark.parametrize("notebook", [each for each in NOTEBOOKS if not each.paper_only], ids=name_of)
+@pytest.mark.parametrize("notebook", ON_OWN_ORDERS, ids=name_of)
 def test_a_chapter_runs_on_the_starter_table(notebook, run):
     shown, tables = run(notebook, "own", case=str(DATA / "starter/orders.csv"))
     assert "cases = orders.csv" in shown
     assert "evidence.csv" not in tables or len(tables["evidence.csv"].splitlines()) == 1
+
+
+def read(tables, name):
+    return pd.read_csv(io.StringIO(tables[f"{name}.csv"]))
+
+
+@pytest.fixture(scope="module")
+def real_roads(folder):
+    """Two depots, volumes, wages and three matrices, with a term, a renamed column and a dotted vehicle."""
+    (folder / "toll.py").write_text(TOLL)
+    (folder / "day.csv").write_text((REAL_ROADS / "nodes.csv").read_text().replace("delivery", "amount due"))
+    fleet = (REAL_ROADS / "params.yml").read_text().replace("  electric: {", '  "4.2m": {')
+    assert "4.2m" in fleet
+    (folder / "day.yml").write_text(fleet)
+    files = {name: str(REAL_ROADS / f"{name}.csv") for name in ("matrix", "minutes", "roads")}
+    return files | {
+        "case": "day.csv",
+        "params": "day.yml",
+        "terms": "toll.py",
+        "columns": "delivery=amount due",
+    }
+
+
+@pytest.mark.parametrize("vehicle", ["fuel", "4.2m"])
+def test_the_bill_by_hand_is_that_of_evaluate(vehicle, run, real_roads):
+    shown, _ = run("model", "bill", vehicle=vehicle, **real_roads)
+    by_hand, evaluated = re.search(r"add up to (\S+) yuan, and `evaluate` says (\S+)\.", shown).groups()
+    assert by_hand == evaluated
+
+
+def test_a_list_from_the_command_line_sets_the_levels_and_the_answer_follows(run):
+    shown, tables = run("demand", "levels", case="r101-40", levels="[50,80]")
+    assert set(read(tables, "levels")["demand_factor"]) == {0.5, 0.8, 1}
+    assert re.search(r"from 50\s% to 100\s% of today's demand changes the total cost by \+[1-9]", shown)
+
+
+def test_depot_positions_and_fleet_sizes_are_parameters(run):
+    _, tables = run("depot", "design", case="r101-40", positions="[[45, 35], [0, 0]]")
+    km = read(tables, "moves").set_index("depot")["km to a customer"]
+    assert km["(45, 35)"] == km["east"] < km["(0, 0)"]
+    _, tables = run("fleet", "design", case="r101-40", vehicles=10, electric_counts="3")
+    assert set(read(tables, "mixes")["fleet_electric"]) == {0, 3, 5, 10}
+    _, tables = run("scale", "design", case="r101-40", sizes="[12, 8]", fleet_sizes="[6, 4]")
+    assert read(tables, "cases")[["customers", "vehicles"]].to_numpy().tolist() == [[8, 4], [12, 6]]
+
+
+@pytest.mark.parametrize(("given", "assumed"), [("opening", "opening"), ("best", "first_window")])
+def test_the_certificate_says_what_its_bound_assumes(given, assumed, run):
+    shown, _ = run(
+        "certificate", "assumes", case="r101-40", sizes=[4], overrides={"dispatch.departure": given}
+    )
+    assert f"assumes that trucks leave by the rule `{assumed}`" in shown.partition("**Answer.**")[2]
+
+
+def test_the_api_page_documents_all_that_the_chapters_import():
+    page = (COMPENDIUM / "book/api.md").read_text(encoding="utf-8")
+    page = PLACEHOLDER.sub(lambda line: getattr(pages, line[1])(*line[2].split()), page)
+    used = set()
+    for node in (
+        n for each in NOTEBOOKS for cell in code_cells(each) for n in ast.walk(ast.parse(cell.source))
+    ):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("hfvrp"):
+            used |= {alias.name for alias in node.names} - {"plots", "toolkit"}
+        elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") in (
+            "hfvrp",
+            "plots",
+            "toolkit",
+        ):
+            used.add(node.attr)
+    assert {"sweep", "Chapter", "responses"} < used
+    assert [name for name in sorted(used) if f"### {name}\n" not in page and f"`{name}`" not in page] == []

@@ -10,7 +10,7 @@
   claim: Optimised routes for a mixed fleet lower carbon emissions.
   chapter: 09-fleet
   checks:
-    holds.mixed_emits_less: {what: "CO2 saved by the 1:1 fleet against the all-fuel one (%)"}
+    holds.mixed_emits_less: {what: "CO2 saved by the even fleet against the all-fuel one (%)"}
 - section: "abstract, 4"
   claim: Vehicles collect goods as well as deliver them.
   untestable: The equations have deliveries only, and no pickup amounts are given.
@@ -43,7 +43,7 @@
   claim: Cost and satisfaction conflict, so there are several Pareto plans.
   chapter: 04-solution
   checks:
-    holds.several_pareto_plans: {what: "Plans on the hybrid's front, less one"}
+    holds.several_pareto_plans: {what: "Plans on the hybrid's Pareto front beyond the first"}
 - section: "3.2(1)"
   claim: Given at most twelve vehicles, the best plan uses six of each kind.
   chapter: 09-fleet
@@ -94,12 +94,12 @@
   claim: The hybrid's plan satisfies customers better than any rival's.
   chapter: 07-comparison
   checks:
-    holds.hybrid_most_satisfying: {what: "Satisfaction of the hybrid, less the best rival's"}
+    holds.hybrid_most_satisfying: {what: "The hybrid's lead in satisfaction over the best rival"}
 - section: "3.3(1)"
   claim: The hybrid converges in fewer generations than every rival heuristic but brain storm.
   chapter: 07-comparison
   checks:
-    holds.hybrid_converges_sooner: {what: "Generations by which it leads NSGA-II, the ant colony and annealing, at least"}
+    holds.hybrid_converges_sooner: {what: "The hybrid's lead over the first of NSGA-II, the ant colony and annealing to converge (generations)"}
 - section: "3.3(1), 4"
   claim: The hybrid takes less time than the ant colony, annealing and branch-and-price.
   chapter: 07-comparison
@@ -109,7 +109,7 @@
   claim: The hybrid's results vary less from run to run than its rivals'.
   chapter: 07-comparison
   checks:
-    holds.hybrid_most_stable: {what: "Lowest coefficient of variation among rival heuristics, less the hybrid's"}
+    holds.hybrid_most_stable: {what: "The hybrid's lead over the steadiest rival heuristic, in standard deviation of cost over its mean"}
 - section: "3.3(1)"
   claim: Each algorithm has the cost, generation, time and stability of table 2, under the same settings.
   untestable: >-
@@ -120,27 +120,27 @@
   claim: A fleet of equally many fuel and electric vehicles is the cheapest.
   chapter: 09-fleet
   checks:
-    holds.even_fleet_cheapest: {what: "Saving of 1:1 against the cheapest other ratio (%)"}
+    holds.even_fleet_cheapest: {what: "Saving of the even fleet against the cheapest other mix (%)"}
 - section: "3.3(2)"
-  claim: Against an all-electric fleet, 1:1 saves the stated total and window cost, and pays more for carbon.
+  claim: Against an all-electric fleet, an even one saves the stated total and window cost, and pays more for carbon.
   chapter: 09-fleet
   checks:
     fleet.against_electric.total_cost: {what: "Total cost saved against all-electric (%)", neutral: 0}
     fleet.against_electric.window: {what: "Window cost saved against all-electric (%)", neutral: 0}
     fleet.against_electric.carbon: {what: "Carbon cost saved against all-electric (%)", neutral: 0}
 - section: "3.3(2)"
-  claim: Against an all-fuel fleet, 1:1 saves the stated total, window and carbon cost.
+  claim: Against an all-fuel fleet, an even one saves the stated total, window and carbon cost.
   chapter: 09-fleet
   checks:
     fleet.against_fuel.total_cost: {what: "Total cost saved against all-fuel (%)", neutral: 0}
     fleet.against_fuel.window: {what: "Window cost saved against all-fuel (%)", neutral: 0}
     fleet.against_fuel.carbon: {what: "Carbon cost saved against all-fuel (%)", neutral: 0}
 - section: "3.3(2)"
-  claim: The window cost is lowest at 1:1, and climbs with the share of fuel vehicles.
+  claim: The window cost is lowest for an even fleet, and climbs with the share of fuel vehicles.
   chapter: 09-fleet
   checks:
-    holds.even_fleet_most_punctual: {what: "Window cost saved by 1:1 against the best other ratio (%)"}
-    holds.window_climbs_with_fuel: {what: "Window cost added by each fuel vehicle beyond 1:1 (yuan)"}
+    holds.even_fleet_most_punctual: {what: "Window cost saved by the even fleet against the best other mix (%)"}
+    holds.window_climbs_with_fuel: {what: "Window cost added by each fuel vehicle beyond half of the fleet (yuan)"}
 - section: "3.3(2)"
   claim: The carbon cost climbs with the share of fuel vehicles.
   chapter: 09-fleet
@@ -163,9 +163,9 @@
   claim: Either move multiplies the window cost as stated, and no cost changes more.
   chapter: 10-depot
   checks:
-    depot.east.window_ratio: {what: "Window cost, depot moved east (% of base)", neutral: 100}
-    depot.north.window_ratio: {what: "Window cost, depot moved north (% of base)", neutral: 100}
-    holds.depot_moves_window_most: {what: "Change in window cost, less the largest other change (points)"}
+    depot.east.window_ratio: {what: "Window cost, depot moved east (% of that before the move)", neutral: 100}
+    depot.north.window_ratio: {what: "Window cost, depot moved north (% of that before the move)", neutral: 100}
+    holds.depot_moves_window_most: {what: "How much more the window cost changes than any other cost (percentage points)"}
 
 - section: "3.3(4)"
   claim: The fleet serves double and triple demand.
@@ -177,7 +177,7 @@
   chapter: 11-demand
   checks:
     holds.cost_rises_with_demand: {what: "Smallest rise in total cost from one level to the next (%)"}
-    holds.spoilage_rises_most: {what: "Rise in spoilage, less the largest other rise (yuan)"}
+    holds.spoilage_rises_most: {what: "How much more spoilage rises than any other cost (yuan)"}
 - section: "3.3(4)"
   claim: The cost of delivering one kg falls as demand grows.
   chapter: 11-demand
@@ -191,17 +191,17 @@
   claim: Total cost falls when capacity doubles.
   chapter: 12-capacity
   checks:
-    holds.capacity_saves: {what: "Saving from 100 to 200 kg, under the kinder dispatch rule (%)"}
+    holds.capacity_saves: {what: "Saving from 100 to 200 kg (%)"}
 - section: "3.3(5)"
   claim: Beyond 200 kg total cost rises again.
   chapter: 12-capacity
   checks:
-    holds.capacity_then_costs: {what: "Rise from 200 to 500 kg, under the kinder dispatch rule (%)"}
+    holds.capacity_then_costs: {what: "Rise from 200 to 500 kg (%)"}
 - section: "3.3(5)"
   claim: From 200 to 500 kg window cost and spoilage change most, charging notably, and the rest little.
   chapter: 12-capacity
   checks:
-    holds.capacity_moves_window_and_spoilage: {what: "Lesser change of the two, less the greater of variable and refrigeration (points)"}
+    holds.capacity_moves_window_and_spoilage: {what: "How much more both window cost and spoilage change than both variable cost and refrigeration (percentage points)"}
     holds.capacity_moves_charging: {what: "Change in charging cost (yuan)"}
 - section: abstract
   claim: A suitable capacity saves the two stated shares of cost.
@@ -212,7 +212,7 @@
   chapter: 08-ablation
   checks:
     ablation.clustering.gain: {what: "Cost saved by adding clustering (%)", neutral: 0}
-    holds.clustering_cuts_variable_most: {what: "Variable cost saved, less the largest other saving (yuan)"}
+    holds.clustering_cuts_variable_most: {what: "How much more clustering saves in variable cost than in any other cost (yuan)"}
 - section: "3.4"
   claim: Neighbourhood search gains the stated share.
   chapter: 08-ablation
@@ -222,7 +222,7 @@
   claim: Neighbourhood search lowers the window cost more than any other part does.
   chapter: 08-ablation
   checks:
-    holds.search_cuts_window_most: {what: "Window cost saved by that step, less the best other step's (yuan)"}
+    holds.search_cuts_window_most: {what: "How much more window cost it saves than any other part (yuan)"}
 - section: "3.4"
   claim: Pareto sorting gains the stated share.
   chapter: 08-ablation
@@ -238,7 +238,7 @@
   claim: Together the parts gain far more than the sum of their single gains.
   chapter: 08-ablation
   checks:
-    holds.synergy: {what: "Joint gain, less the sum of single gains (points)"}
+    holds.synergy: {what: "How much more they save together than their single savings add up to (percentage points)"}
 - section: "3.4"
   claim: Leaving out any one part clearly hurts.
   chapter: 08-ablation

@@ -36,11 +36,12 @@ def commented(params: Parameters) -> str:
     lines = [
         f"# The default parameters. Edit them, and run: hfvrp book --case {TABLE} --params {PARAMS}",
         "# A key that you delete keeps its default, but vehicles and speed_kmh are each replaced as a whole.",
+        "# null means that a value is not set.",
     ]
     opened: set[tuple[str, ...]] = set()
-    for row in params.describe():
+    for row in params.describe(unset=True):
         *sections, key = row["key"].split(".")
-        if sections[:1] == ["solver"]:
+        if sections[:1] == ["solver"] or row["value"] == {}:
             continue
         lines += [] if tuple(sections[:1]) in opened else [""]
         for depth, section in enumerate(sections):

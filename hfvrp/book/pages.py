@@ -4,6 +4,7 @@ import inspect
 import re
 from collections.abc import Iterable
 from importlib import import_module
+from textwrap import indent
 from typing import Any
 
 import pandas as pd
@@ -14,6 +15,7 @@ from hfvrp.model.parameters import Parameters
 from hfvrp.study.cache import output_folder
 from hfvrp.study.chapter import ANSWER, PROFILES, with_image
 from hfvrp.study.prose import literal
+from hfvrp.study.variations import VARIATIONS
 from hfvrp.study.verdicts import BEST_FIRST
 
 
@@ -78,20 +80,27 @@ def runs() -> str:
 def measured(name: str) -> str:
     """A table of the published benchmark runs."""
     table = getattr(measurements, name)()
-    return _table(list(table.columns), table.astype(str).itertuples(index=False))
+    rows = "" if table.empty else _table(list(table.columns), table.astype(str).itertuples(index=False))
+    return f"{rows}\n\n{table.attrs.get('source', '')}"
 
 
 def parameters() -> str:
     """Every parameter, section by section."""
     sections: dict[str, list[tuple[str, ...]]] = {}
-    for row in Parameters().describe():
+    for row in Parameters().describe(unset=True):
         depth = 2 if row["key"].startswith(("solver.", "vehicles.")) else 1
         *path, key = row["key"].split(".", depth)
         value = str(row["value"]).lower() if isinstance(row["value"], bool) else row["value"]
+        value = "not set" if value in (None, {}) else value
         entry = (f"`{key}`", literal(value), row["unit"], row["description"], row["origin"])
         sections.setdefault(".".join(path) or key, []).append(entry)
     header = ["Key", "Default", "Unit", "Meaning", "Origin"]
     return "\n\n".join(f"## {name}\n\n{_table(header, rows)}" for name, rows in sections.items())
+
+
+def variations() -> str:
+    """The keys of `vary` and `sweep` that are not parameters."""
+    return _table(["Key", "Meaning"], [(f"`{key}`", each.meaning) for key, each in VARIATIONS.items()])
 
 
 def api(module: str, *names: str) -> str:
@@ -106,13 +115,25 @@ def _describe(name: str, thing: Any) -> str:
     if inspect.isfunction(thing) or "__init__" in vars(thing):
         text.append(f"```python\n{name}{_signature(thing, width=80 - len(name))}\n```")
     if not (said := inspect.getdoc(thing) or "").startswith(f"{name}("):  # A dataclass makes one up.
-        text.append(said)
+        text.append(_with_examples(said))
     members = vars(thing).items() if inspect.isclass(thing) else ()
     for label, member in ((label, getattr(thing, label)) for label, _ in members if label[0] != "_"):
         if inspect.isroutine(member) or isinstance(member, property):
             call = f"({', '.join(_arguments(member))})" if callable(member) else ""
-            text.append(f"- `{label}{call}` {' '.join((member.__doc__ or '').split())}")
+            text.append(
+                f"- `{label}{call}` " + indent(_with_examples(inspect.getdoc(member) or ""), "  ").lstrip()
+            )
     return "\n\n".join(text)
+
+
+def _with_examples(docstring: str) -> str:
+    """Lines that start with >>> become a block of code."""
+    return re.sub(
+        r"(?:^>>> .*\n?)+",
+        lambda run: f"```python\n{run[0].replace('>>> ', '').strip()}\n```\n",
+        docstring,
+        flags=re.M,
+    )
 
 
 def _arguments(function: Any) -> list[str]:

@@ -1,12 +1,14 @@
 """What every chapter shares: its cases, its budgets, and how it shows prose, figures and tables."""
 
-import shutil
+import os
+import re
 from base64 import b64encode
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from datetime import datetime
 from html import escape
 from pathlib import Path
 from textwrap import dedent
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import pandas as pd
 from IPython.display import display
@@ -14,13 +16,18 @@ from matplotlib.figure import Figure
 
 from hfvrp.io.bundled import builtin_cases
 from hfvrp.io.cases import DEFAULT_CASE, load_case
+from hfvrp.io.columns import parse_columns
 from hfvrp.io.params import parse_overrides
+from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError, suggest
+from hfvrp.model.terms import Term
 from hfvrp.plots.style import to_image, use_style
 from hfvrp.study.cache import output_folder
 from hfvrp.study.check import UNCHECKED
+from hfvrp.study.export import IMAGES
 from hfvrp.study.prose import literal, unbroken
-from hfvrp.study.table_html import has_labels, table_html
+from hfvrp.study.settings import shaped_like
+from hfvrp.study.table_html import HEADINGS, Formats, has_labels, table_html, table_latex
 
 PROFILES = {
     "tiny": "This is the tiny run, which only tests the code. Its numbers mean nothing.",
@@ -29,52 +36,106 @@ PROFILES = {
 }
 PAPER_CASES = (DEFAULT_CASE, "c101-40")
 ANSWER = "answer.md"  # Beside a chapter's tables.
+# What every notebook takes, before the values of its own design.
+COMMON = (
+    "profile",
+    "case",
+    "params",
+    "overrides",
+    "matrix",
+    "minutes",
+    "roads",
+    "terms",
+    "columns",
+    "run_name",
+)
 
 Value = TypeVar("Value")
 
 
 class Chapter:
-    """Made from the five parameters that every notebook starts with.
+    """Made from the parameters that every notebook starts with.
+
+    >>> chapter = Chapter.from_parameters("21-own-question", globals())
+    >>> seeds = chapter.budget(seeds, tiny=1, quick=3, full=10)
+    >>> chapter.begin(seeds=seeds)
 
     `cases` holds the cases to study by name, and `case` is the first. `about_paper` is false on a user's own
     orders, where nothing should be set beside the paper. `changed` is true if any parameter was changed.
+    Tables and figures go below `folder`, which is `_build`, or `_build/runs/NAME` for a run with a name.
     """
 
     def __init__(
         self,
         name: str,
         profile: str = "quick",
-        case: str | None = None,
+        case: str | Case | None = None,
         params: str | Mapping[str, Any] | None = None,
         overrides: Mapping[str, Any] | str | None = None,
         matrix: str | None = None,
+        minutes: str | None = None,
+        roads: str | None = None,
+        terms: str | Iterable[Term] | None = None,
+        columns: Mapping[str, str] | str | None = None,
+        run_name: str | None = None,
     ) -> None:
         if profile not in PROFILES:
             raise InputError(f"unknown profile '{profile}'. {suggest(profile, PROFILES)}")
+        if run_name is not None and not re.fullmatch(r"\w[\w .+=-]*", str(run_name)):
+            raise InputError(
+                f"run_name '{run_name}' names a folder: use letters, digits, spaces and . + = - _"
+            )
         if isinstance(overrides, str):  # papermill -p overrides "KEY=VALUE; KEY=VALUE"
             overrides = parse_overrides(filter(str.strip, overrides.split(";")))
+        if isinstance(columns, str):
+            columns = parse_columns(list(filter(str.strip, columns.split(";"))))
         self.name, self.profile = name, profile
         self.params, self.overrides = params, dict(overrides or {})
         given = PAPER_CASES if case is None else (case,)
-        loaded = [load_case(each, params, self.overrides, matrix) for each in given]
+        loaded = [
+            each.with_overrides(self.overrides)
+            if isinstance(each, Case)
+            else load_case(each, params, self.overrides, matrix, minutes, roads, terms or (), columns)
+            for each in given
+        ]
         self.cases, self.case = {each.name: each for each in loaded}, loaded[0]
         self.about_paper = all(each in PAPER_CASES and each in builtin_cases() for each in given)
-        self.changed = bool(params or overrides or matrix)
-        self._tables, self._figures = (output_folder() / kind / name for kind in ("tables", "figures"))
+        self.changed = any([params, overrides, matrix, minutes, roads, terms, columns])
+        self.folder = output_folder() if run_name is None else output_folder() / "runs" / str(run_name)
+        self._tables, self._figures = (self.folder / kind / name for kind in ("tables", "figures"))
+        self._inputs = {
+            "matrix": matrix,
+            "minutes": minutes,
+            "roads": roads,
+            "columns": columns,
+            "run": run_name,
+        }
         use_style()
+
+    @classmethod
+    def from_parameters(cls, name: str, parameters: Mapping[str, Any]) -> Self:
+        """From a notebook's `globals()`. In a build of the book, the notebook's file name replaces `name`."""
+        common = {key: parameters[key] for key in COMMON if key in parameters}
+        return cls(os.environ.get("HFVRP_CHAPTER", name), **common)
 
     def budget(self, given: Value | None = None, *, tiny: Value, quick: Value, full: Value) -> Value:
         """The reader's own value if there is one, or else this profile's."""
-        return {"tiny": tiny, "quick": quick, "full": full}[self.profile] if given is None else given
+        return self.setting(given, {"tiny": tiny, "quick": quick, "full": full}[self.profile])
+
+    def setting(self, given: Any, default: Value) -> Value:
+        """The reader's own value, or else `default`. Text such as "[100, 150]" is read as a list."""
+        return default if given is None else shaped_like(given, default)
 
     def begin(self, **design: Any) -> None:
-        """Clear the last run's files, and show the profile and every value that this run uses."""
-        for folder in (self._tables, self._figures):
-            shutil.rmtree(folder, ignore_errors=True)
-        used = {"cases": ", ".join(self.cases), "params": self.params, **self.overrides, **design}
+        """Show the profile and every value that this run uses. The last run's files move to `earlier`."""
+        terms = ", ".join(term.name for term in self.case.terms) or None
+        used = {"cases": ", ".join(self.cases), "params": self.params, **self._inputs, "terms": terms}
+        used |= self.overrides | design
         listed = "; ".join(f"{key} = {value}" for key, value in used.items() if value is not None)
         values = pd.DataFrame({name: case.params.table()["value"] for name, case in self.cases.items()})
         notice = f"<p><strong>{PROFILES[self.profile]}</strong> Settings: {escape(listed)}.</p>"
+        if earlier := set_aside(self.folder, self.name):
+            notice += f"<p>The last run's tables and figures are now in {escape(str(earlier))}.</p>"
         folded = f"<details><summary>Every parameter</summary>{table_html(values.astype(str))}</details>"
         _show_html(f'<div class="run run-{self.profile}">{notice}{folded}</div>')
 
@@ -94,14 +155,14 @@ class Chapter:
         display({"text/markdown": f"**Answer.** {text}"}, raw=True, metadata={"hfvrp": {"role": "answer"}})
 
     def figure(self, name: str, figure: Figure, caption: str, alt: str) -> None:
-        """Show a figure, and write it as PNG. Caption and alt text are plain text."""
-        image = to_image(figure)
+        """Show a figure, and write it as PNG, PDF and SVG. Caption and alt text are plain text."""
+        self._figures.mkdir(parents=True, exist_ok=True)
+        for kind in IMAGES:
+            (self._figures / f"{name}.{kind}").write_bytes(to_image(figure, kind))
         if figure.canvas.manager is not None:  # Made by pyplot, which would show it a second time.
             from matplotlib import pyplot
 
             pyplot.close(figure)
-        self._figures.mkdir(parents=True, exist_ok=True)
-        (self._figures / f"{name}.png").write_bytes(image)
         page = _framed(f'<img src="{name}.png" alt="{escape(alt)}">', caption)
         (self._figures / f"{name}.html").write_text(page, encoding="utf-8")
         _show_html(with_image(self._figures / f"{name}.html"))
@@ -115,27 +176,71 @@ class Chapter:
         name: str,
         table: pd.DataFrame,
         caption: str,
-        formats: Mapping[str, str] | str | None = None,
+        formats: Formats = None,
         unchecked: Collection[str] = (),
         folded: bool = False,
     ) -> None:
-        """Show a table, and `save` it. `formats` is such as "{:.1%}", for all columns or by column."""
-        self.save(name, table, unchecked)
-        body = table_html(table, formats)
+        """`show` a table, and `save` it. `formats` is such as "{:.1%}", for all columns or by column."""
+        self.save(name, table, unchecked, formats)
+        self.show(table, caption, formats, folded)
+
+    def show(self, table: pd.DataFrame, caption: str, formats: Formats = None, folded: bool = False) -> None:
+        """Show a table under its caption, or with `folded` behind a click."""
+        body = (
+            table_html(self.in_order(table), formats) if len(table) else "<p>This run has no such rows.</p>"
+        )
         if folded:
             body = f"<details><summary>Show the {len(table)} rows</summary>{body}</details>"
         _show_html(f'<div class="result"><p class="caption">{escape(caption)}</p>{body}</div>')
 
-    def save(self, name: str, table: pd.DataFrame, unchecked: Collection[str] = ()) -> None:
-        """Write a table as CSV. `hfvrp book --check` passes over the `unchecked` columns, such as seconds."""
-        flat = table.copy()
-        flat.columns = [
-            " ".join(map(str, column if isinstance(column, tuple) else [column]))
-            + UNCHECKED * (column in unchecked)
-            for column in table.columns
-        ]
+    def save(
+        self, name: str, table: pd.DataFrame, unchecked: Collection[str] = (), formats: Formats = None
+    ) -> None:
+        """Write a table as CSV and as rounded LaTeX. `hfvrp book --check` passes over `unchecked` columns."""
+        table = self.in_order(table)
+        headings = []
+        for column in table.columns:
+            levels = column if isinstance(column, tuple) else (column,)
+            passed_over = column in unchecked or levels[0] in unchecked
+            headings.append(" ".join(map(str, levels)).strip() + UNCHECKED * passed_over)
         self._tables.mkdir(parents=True, exist_ok=True)
+        flat = table.set_axis(headings, axis="columns")
         flat.to_csv(self._tables / f"{name}.csv", index=has_labels(table), lineterminator="\n")
+        (self._tables / f"{name}.tex").write_text(table_latex(table, formats), encoding="utf-8")
+
+    def explain(self, runs: pd.DataFrame, by: Iterable[str] = ()) -> None:
+        """Say why runs of a sweep have no plan, once for each case and each value of the columns `by`."""
+        keys = ["case", *by]
+        for labels, group in runs.groupby(keys, sort=False):
+            if len(reasons := group["reason"][~group["feasible"]]):
+                where = ", ".join(
+                    f"{HEADINGS.get(key, key)} {label}" for key, label in zip(keys, labels, strict=True)
+                )
+                count = f"{len(reasons)} of {len(group)} runs"
+                self.say(f"**No plan in {count} for {literal(where)}.** {literal(reasons.iloc[0])}")
+
+    def beside(self, ours: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
+        """Our table with the paper's figures before each column that it has too.
+
+        Rows are matched by their last label. On a user's own case it is our table alone.
+        """
+        if not self.about_paper:
+            return ours
+        theirs = published.reindex(ours.index.get_level_values(-1)).set_axis(ours.index)
+        columns: dict[tuple[str, str], pd.Series] = {}
+        for name in ours:
+            if name in theirs:
+                columns |= {(name, "paper"): theirs[name], (name, "ours"): ours[name]}
+            else:
+                columns[name, ""] = ours[name]
+        return pd.DataFrame(columns)
+
+    def in_order(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Rows that are labelled by case, in the order of `cases`. pandas sorts them by name."""
+        if table.index.names[0] != "case":
+            return table
+        place = {name: number for number, name in enumerate(self.cases)}
+        return table.iloc[table.index.get_level_values(0).map(place).argsort(kind="stable")]
 
     def read(self, chapter: str, name: str) -> pd.DataFrame | None:
         """A table that another chapter saved, if it has run. List it under `needs` in the metadata."""
@@ -143,6 +248,16 @@ class Chapter:
         if not path.is_file():
             return None
         return pd.read_csv(path).rename(columns=lambda column: column.removesuffix(UNCHECKED))
+
+
+def set_aside(folder: Path, chapter: str) -> Path | None:
+    """Move a chapter's tables and figures to a folder of their own, and return that if there were any."""
+    found = [path for kind in ("tables", "figures") if (path := folder / kind / chapter).exists()]
+    earlier = folder / "earlier" / f"{chapter}-{datetime.now():%Y-%m-%d-%H%M%S-%f}"
+    for path in found:
+        earlier.mkdir(parents=True, exist_ok=True)
+        path.rename(earlier / path.parent.name)
+    return earlier if found else None
 
 
 def with_image(page: Path) -> str:

@@ -47,6 +47,7 @@ def claims() -> pd.DataFrame:
 
 @cache
 def checks() -> dict[str, Check]:
+    """Every measurable part of a claim, by its key in claims.yml."""
     return {
         key: Check(number, paper=None if key.startswith("holds.") else figure(key), **fields)
         for number, claim in enumerate(_read("claims"), start=1)

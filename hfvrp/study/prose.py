@@ -5,6 +5,21 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+ALGORITHM_NAMES = {
+    "hybrid": "the paper's hybrid",
+    "nsga2": "NSGA-II",
+    "ant-colony": "ant colony",
+    "brain-storm": "brain storm",
+    "annealing": "simulated annealing",
+    "branch-price": "branch-and-price",
+    "ruin-recreate": "ruin and recreate",
+}
+
+
+def algorithm_name(flag: str) -> str:
+    """What prose calls an algorithm: 'NSGA-II' for 'nsga2'. One that you have added keeps its flag."""
+    return ALGORITHM_NAMES.get(flag, flag)
+
 
 def literal(name: object) -> str:
     """A user's name, kept from being read as Markdown, HTML or mathematics in `say` and `answer`."""

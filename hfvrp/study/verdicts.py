@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from hfvrp.study import paper
 from hfvrp.study.chapter import Chapter
+from hfvrp.study.performance import weakest
+from hfvrp.study.prose import unbroken
 from hfvrp.study.statistics import Interval, interval
 
 REPRODUCED, DIRECTION, NOT_REPRODUCED = "reproduced", "direction only", "not reproduced"
@@ -19,6 +21,11 @@ EFFECT_TOLERANCE = 0.20  # Of the distance between the paper's figure and "no ef
 LEVEL_TOLERANCE = 0.02  # Of the paper's figure.
 TIE = 1e-6  # A smaller margin is rounding noise.
 COLUMNS = ["check", "case", "what", "paper", "ours", "low", "high", "runs", "verdict", "fitted", "timed"]
+LEGEND = (
+    "Ours is a mean over seeds, ± its 95 % confidence interval where that does not round to zero. "
+    "“Direction only” means the paper's sign but not its size. “Fitted” means that our prices were tuned to "
+    "match the figure, so it tests nothing. The chapter of verdicts gives the whole rule."
+)
 
 
 def judge(check: paper.Check, ours: Interval) -> str:
@@ -50,21 +57,52 @@ class Evidence:
         judged = [judge(check, ours), check.fitted, timed]
         self._rows[key, case] = [key, case, check.what, check.paper, *ours, *judged]
 
+    def measure(self, key: str, samples: pd.Series | pd.DataFrame, *, timed: bool = False) -> None:
+        """`add` for all cases at once. The index of `samples` has a level `case`, and a row is one seed.
+
+        With several columns the claim is about each of them, so the one with the lowest mean decides.
+        `timed` marks a quantity that depends on the machine's speed.
+
+        >>> evidence.measure("holds.capacity_saves", saving(cost[2], cost[1]))
+        """
+        for case, seeds in samples.groupby(level="case"):
+            self.add(key, str(case), weakest(seeds) if seeds.ndim == 2 else seeds, timed=timed)
+
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(list(self._rows.values()), columns=COLUMNS).astype({"paper": float})
 
     def show(self, chapter: Chapter) -> None:
         """Save the evidence, and show it beside the paper's figures. A user's own case gets neither."""
-        if chapter.about_paper:
-            chapter.save("evidence", self.table())
-            chapter.table(
-                "beside-the-paper",
-                self.table()[["what", "case", "paper", "ours", "low", "high", "verdict"]],
-                "The paper's figures and ours: the mean over seeds, and its 95 % interval from low to high. "
-                "Where the paper gives no figure, its claim needs a value above zero.",
-                "{:z,.2f}",
-                unchecked=["ours", "low", "high", "verdict"] if self.table()["timed"].any() else [],
-            )
+        if not chapter.about_paper:
+            chapter.say("The claims are about the paper's own cases, so this run gives no verdicts.")
+            return
+        table = chapter.in_order(self.table().set_index("case")).reset_index()[COLUMNS]
+        chapter.save("evidence", table)
+        figures = ["ours", "low", "high", "verdict"]
+        unchecked = figures if table["timed"].any() else []
+        chapter.save("beside-the-paper", table[["what", "case", "paper", *figures]], unchecked)
+        if len(table):
+            chapter.show(side_by_side(table), f"The paper's claims beside our measurements. {LEGEND}")
+
+
+def side_by_side(evidence: pd.DataFrame) -> pd.DataFrame:
+    """A row for each check, in the paper's order: its claim, the paper's figure, and ours in each case."""
+    claims, rows = paper.claims()["claim"], dict[tuple[str, str], dict[str, str]]()
+    for key, check in paper.checks().items():
+        for row in evidence[evidence["check"] == key].itertuples():
+            published = "more than 0" if check.paper is None else f"{check.paper:,g}"
+            cells = rows.setdefault((claims[check.claim], check.what), {"the paper": published})
+            cells[row.case] = f"{_rounded(row)}, {'fitted' if check.fitted else row.verdict}"
+    index = pd.MultiIndex.from_tuples(list(rows), names=["claim", "what we measure"])
+    return pd.DataFrame(list(rows.values()), index)
+
+
+def _rounded(row: Any) -> str:
+    """Our mean to about three figures, and its noise to the same decimal."""
+    size = max(abs(row.ours), row.high - row.ours)
+    decimals = 0 if size >= 100 or not size else 1 if size >= 10 else 2 if size >= 1 else 3
+    ours = Interval(row.ours, row.low, row.high, row.runs)
+    return unbroken(f"{ours:,.{decimals}f}") if row.runs else "no figure"
 
 
 def gather(tables: Path) -> pd.DataFrame:
