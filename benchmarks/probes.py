@@ -23,6 +23,7 @@ def solve(nodes: Any, params: dict[str, Any], matrix: Any, seconds: float, seed:
 
 def iterations_a_second(terms: Path | None, seconds: float, seeds: int) -> float:
     case = paper_case(terms)
+    hfvrp.solve(case, iterations=100, objective="cost")  # Loads all that a search needs.
     results = [hfvrp.solve(case, seed=seed + 1, seconds=seconds, objective="cost") for seed in range(seeds)]
     return float(
         sum(each.history["iteration"].max() for each in results) / sum(each.seconds for each in results)

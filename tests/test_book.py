@@ -1,6 +1,7 @@
 """The builder, on a small book of its own."""
 
 import json
+import os
 import shutil
 import signal
 import sys
@@ -33,10 +34,10 @@ chapter.answer(f"It holds {kwh:g} kWh.")
 TWICE = """chapter.say(f"Two hold {2 * chapter.read('01-battery', 'battery').kwh[0]:g} kWh.")"""
 
 
-def write_chapter(name, code, **notes):
+def write_chapter(name, code, more_parameters="", **notes):
     cells = [
         new_markdown_cell(f"# {name}\n\nThe question?"),
-        new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}),
+        new_code_cell(PARAMETERS + more_parameters, metadata={"tags": ["parameters"]}),
         new_markdown_cell("The argument."),
         new_code_cell(OPENING.format(name=name) + code, metadata={"tags": ["remove-input"]}),
     ]
@@ -119,6 +120,49 @@ def test_overrides_reach_a_notebook_in_the_order_given_and_under_a_share_of_the_
     assert answers == [f"['windows.hard', 'prices.fuel_per_l'] {cores} {{1}}" for cores in (1, 2)]
     settings = record.read_runs(book / "_build")["01-battery"]["settings"]
     assert list(settings) == ["profile", "case", "params", "overrides", "matrix"]
+
+
+def test_minutes_roads_terms_and_columns_reach_a_notebook_that_takes_them(book, run, monkeypatch):
+    monkeypatch.setattr(build, "write_site", lambda *arguments: None)
+    (book / "orders.csv").write_text("id,crates\nA,0\nB,5\n")
+    (book / "minutes.csv").write_text(",A,B\nA,0,7\nB,8,0\n")
+    (book / "roads.csv").write_text(",A,B\nA,,ring\nB,ring,\n")
+    (book / "ring.yml").write_text("roads: {ring: {'00:00': 70}}")
+    (book / "mine.py").write_text("import hfvrp\n@hfvrp.cost\ndef toll(trip):\n    return 1.0\n")
+    more = (
+        "--params ring.yml --minutes minutes.csv --roads roads.csv --terms mine.py --column delivery=crates"
+    )
+    request = (*OWN_ORDERS, "--only", "battery", *more.split())
+    status, said = run(*request)
+    assert (status, "no parameter 'minutes': 01-battery, 02-twice" in " ".join(said.split())) == (2, True)
+
+    code = """
+chapter = Chapter.from_parameters("copied", globals())
+own = chapter.case
+chapter.answer(f"{own.minutes[0, 1]:g} {own.roads[0, 1]} {own.terms[0].name} {own.customers[0].delivery:g}")
+"""
+    write_chapter("01-battery", code, "\nminutes = None\nroads = None\nterms = None\ncolumns = None")
+    write_chapter("02-twice", TWICE)
+    status, said = run(*request)
+    assert status == 0, said
+    assert (book / "_build/tables/01-battery/answer.md").read_text().split() == ["7", "ring", "toll", "5"]
+    assert record.read_runs(book / "_build")["01-battery"]["settings"]["columns"] == {"delivery": "crates"}
+
+
+def test_a_build_keeps_what_a_notebook_wrote_when_run_alone(tmp_path):
+    for name in ("built", "alone", "alone-after-a-build"):
+        (tmp_path / "tables" / name).mkdir(parents=True)
+    (tmp_path / "executed").mkdir()
+    (tmp_path / "executed/built.ipynb").touch()
+    (tmp_path / "executed/alone-after-a-build.ipynb").touch()
+    os.utime(tmp_path / "executed/alone-after-a-build.ipynb", (1, 1))
+    for name in ("built", "alone", "alone-after-a-build"):
+        build._clear(tmp_path, name)
+    assert list(tmp_path.glob("tables/*")) == []
+    assert sorted(path.name.partition("-2")[0] for path in tmp_path.glob("earlier/*")) == [
+        "alone",
+        "alone-after-a-build",
+    ]
 
 
 def test_chapters_that_run_together_never_have_more_cores_than_asked():
@@ -237,6 +281,7 @@ def test_a_failing_cell_fails_the_build_and_names_its_chapter(book, run):
         (["--profile", "fast"], "unknown profile"),
         (["--case", "missing.csv"], "missing.csv"),
         (["--matrix", "km.csv"], "needs --case"),
+        (["--column", "delivery=kg"], "--column needs --case"),
         ([*OWN_ORDERS[1:], "--only", "paper"], "only the paper's"),
         (["--check", "--publish"], "Choose one"),
     ],

@@ -16,7 +16,7 @@ from hfvrp.book.execute import execute
 from hfvrp.book.notebooks import Notebook, find, read_notebooks, with_dependents
 from hfvrp.book.site import write_site
 from hfvrp.model.errors import InputError
-from hfvrp.study.chapter import Chapter
+from hfvrp.study.chapter import Chapter, set_aside
 from hfvrp.study.check import differences
 from hfvrp.study.runner import check_scheduler
 
@@ -111,12 +111,13 @@ def build(
 def _left_out(notebooks: list[Notebook], settings: Settings) -> dict[str, str]:
     """The chapters that do not apply, with the reason. Loading the cases finds bad input before any work."""
     chapter = Chapter("", **settings.as_parameters())
+    has_matrix = chapter.case.matrix is not None or chapter.case.minutes is not None
     reasons = {}
     for notebook in notebooks:
         if notebook.paper_only and not chapter.about_paper:
             reasons[notebook.name] = "concerns only the paper's own cases"
-        elif notebook.needs_coordinates and chapter.case.matrix is not None:
-            reasons[notebook.name] = "moves nodes, and a matrix has no distances to the new places"
+        elif notebook.needs_coordinates and has_matrix:
+            reasons[notebook.name] = "moves nodes, and a matrix has no legs to the new places"
     return reasons
 
 
@@ -126,8 +127,7 @@ def _require_parameters(chosen: list[Notebook], settings: Settings) -> None:
         if lacking := [notebook.name for notebook in chosen if name not in notebook.parameters]:
             raise InputError(
                 f"{OPTIONAL[name]}: these notebooks have no parameter '{name}': {', '.join(lacking)}. "
-                f"In each, add `{name} = None` to the cell tagged 'parameters', and `{name}={name}` to the "
-                "call of Chapter."
+                f"In each, add `{name} = None` to the cell tagged 'parameters', and pass it on to Chapter."
             )
 
 
@@ -152,8 +152,17 @@ def _claim(out: Path, notebooks: list[Notebook], forget: list[str]) -> record.Ru
         record.write_runs(out, runs)
     except OSError as error:
         raise InputError(f"--out {out}: {error.strerror}") from None
-    # Also what a notebook left when it was run alone, since nobody knows with which settings.
     for name in {notebook.name for notebook in notebooks} - set(runs):
-        for kind in ("tables", "figures"):
-            shutil.rmtree(out / kind / name, ignore_errors=True)
+        _clear(out, name)
     return runs
+
+
+def _clear(out: Path, chapter: str) -> None:
+    """Remove what a build wrote for a chapter. What its notebook wrote when run alone is only moved aside."""
+    executed = out / "executed" / f"{chapter}.ipynb"
+    built = executed.stat().st_mtime if executed.is_file() else 0
+    folders = [folder for kind in ("tables", "figures") if (folder := out / kind / chapter).exists()]
+    if any(folder.stat().st_mtime > built for folder in folders):
+        set_aside(out, chapter)
+    for folder in folders:
+        shutil.rmtree(folder, ignore_errors=True)

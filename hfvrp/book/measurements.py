@@ -121,6 +121,7 @@ def waiting(runs: pd.DataFrame) -> pd.DataFrame:
     rows: dict[str, dict[str, str]] = {}
     for run in runs[runs["work"].notna()].itertuples():
         figure = f"{run.value:,.0f}" if run.work == "iterations" else f"{run.value:.1f}"
+        figure += f", of which {run.seconds:.0f} are search" if run.work == "first solve" else ""
         figure += {True: ", compiling", False: ", no compiling"}.get(run.compiled, "")
         rows.setdefault(labels[run.work].format(run.instance), {})[run.solver] = figure
     table = pd.DataFrame.from_dict(rows, orient="index").fillna("")

@@ -8,7 +8,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from hfvrp.cli.console import progress_bar
-from hfvrp.cli.options import CASE_HELP, Matrix, Overrides, Params
+from hfvrp.cli.options import CASE_HELP, Columns, Matrix, Minutes, Overrides, Params, Roads, Terms
+from hfvrp.io.columns import parse_columns
 from hfvrp.io.params import parse_overrides
 from hfvrp.model.errors import InputError
 
@@ -29,6 +30,10 @@ def book(
     check: Annotated[bool, Option("--check", help="Run afresh, and compare with data/results.")] = False,
     publish: Annotated[bool, Option("--publish", help="Write this run's tables to data/results.")] = False,
     out: Annotated[Path, Option(metavar="DIR", help="The book goes to DIR/html.")] = Path("_build"),
+    minutes: Minutes = None,
+    roads: Roads = None,
+    terms: Terms = None,
+    columns: Columns = None,
 ) -> None:
     """Run the notebooks and build the book: the one in this folder, or else the package's own."""
     # The book's tools take a second to import, which the other commands should not pay.
@@ -41,10 +46,17 @@ def book(
         raise InputError("--publish would replace the results that --check compares with. Choose one.")
     if publish and source != Path.cwd():
         raise InputError("--publish needs a book in this folder: a clone, or one made by hfvrp init")
-    if matrix and not case:
-        raise InputError("--matrix needs --case, to say whose distances it holds")
+    about_orders = {"--matrix": matrix, "--minutes": minutes, "--roads": roads, "--column": columns}
+    if not case and (given := [option for option, value in about_orders.items() if value]):
+        raise InputError(f"{given[0]} needs --case, to say which orders it is about")
+    files = {"matrix": matrix, "minutes": minutes, "roads": roads, "terms": terms}
     request = build.Settings(
-        profile, case, params, parse_overrides(overrides or ()), str(matrix) if matrix else None
+        profile,
+        case,
+        params,
+        parse_overrides(overrides or ()),
+        columns=parse_columns(columns or []),
+        **{name: str(file) for name, file in files.items() if file},
     )
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # As at Ctrl-C, the notebooks are ended too.
     try:
@@ -79,5 +91,6 @@ def init(folder: Annotated[Path, Argument(metavar="DIR", help="A new folder.")])
         f"Your copy is in {folder}. There, edit {TABLE}, {PARAMS} or the notebooks, and run one of:\n"
         f"  hfvrp solve {TABLE} --params {PARAMS}         one plan for your orders\n"
         f"  hfvrp book --case {TABLE} --params {PARAMS}   the studies on your orders\n"
-        "  hfvrp book                                         the studies on the paper's cases"
+        "  hfvrp book                                         the studies on the paper's cases\n"
+        "To ask a question of your own, start from notebooks/21-own-question.ipynb."
     )

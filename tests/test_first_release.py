@@ -1,0 +1,73 @@
+"""What people made with the first release still works. Its files come out of this clone's history."""
+
+import os
+import re
+import subprocess
+import sys
+from types import ModuleType
+
+import nbformat
+import pytest
+
+import hfvrp
+from benchmarks import release
+from hfvrp.book import build
+from hfvrp.book.notebooks import read_notebooks
+from hfvrp.solvers import ALGORITHMS
+from hfvrp.study import chapter
+from tests.cases import ROOT
+
+
+@pytest.fixture(scope="module")
+def fork(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("release")
+    try:
+        code = release.export(folder / "code")
+    except LookupError as error:
+        pytest.skip(str(error))
+    command = [sys.executable, "-m", "hfvrp", "init", folder / "fork"]
+    subprocess.run(command, cwd=code, env=os.environ | {"PYTHONPATH": str(code)}, check=True)
+    assert (folder / "fork/book/guide-cost.md").read_bytes() == (code / "book/guide-cost.md").read_bytes()
+    return folder / "fork"
+
+
+def test_every_notebook_of_a_fork_runs(fork, tmp_path, monkeypatch):
+    """In this process and without drawing, which takes a fraction of the time of a kernel for each."""
+    for name, value in {"HFVRP_OUT": tmp_path, "HFVRP_RUNS": tmp_path / "cache", "HFVRP_JOBS": 1}.items():
+        monkeypatch.setenv(name, str(value))
+    monkeypatch.chdir(fork)
+    monkeypatch.setattr(chapter, "to_image", lambda *arguments, **options: b"")
+    notebooks = read_notebooks(fork)
+    for notebook in notebooks:
+        names = {}
+        for cell in nbformat.read(notebook.path, as_version=4).cells:
+            if cell.cell_type == "code":
+                exec(compile(cell.source, f"{notebook.name} {cell.id}", "exec"), names)
+            if "parameters" in cell.metadata.get("tags", ()):
+                names["profile"] = "tiny"
+    assert len(list(tmp_path.glob("tables/*/answer.md"))) == len(notebooks) == 17
+
+
+def test_a_fork_builds(fork, tmp_path, monkeypatch):
+    """All its prose pages, and one chapter through papermill."""
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    build.build(fork, build.Settings("tiny"), tmp_path, only=["02-model"], jobs=1)
+    assert "This is the tiny run" in (tmp_path / "html/notebooks/02-model.html").read_text(encoding="utf-8")
+    assert "load_case(" in re.sub("<.*?>", "", (tmp_path / "html/book/api.html").read_text(encoding="utf-8"))
+
+
+def test_an_option_that_a_fork_lacks_is_refused(fork, tmp_path):
+    (tmp_path / "mine.py").write_text("import hfvrp\n@hfvrp.cost\ndef toll(trip):\n    return 1.0\n")
+    with pytest.raises(hfvrp.InputError, match="--terms: these notebooks have no parameter 'terms': 01-case"):
+        build.build(fork, build.Settings(terms=str(tmp_path / "mine.py")), tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_algorithm_of_its_guide_runs(fork, monkeypatch):
+    (source,) = re.findall(r"```python\n(.*?)```", (fork / "book/guide-algorithm.md").read_text(), re.DOTALL)
+    module = ModuleType("iterated")
+    exec(source, vars(module))
+    monkeypatch.setitem(sys.modules, "iterated", module)
+    monkeypatch.setitem(ALGORITHMS, "iterated", "iterated")
+    costs = hfvrp.solve(hfvrp.load_case(), "iterated", iterations=30).history["total_cost"]
+    assert costs.iloc[-1] < costs.iloc[0]
