@@ -5,6 +5,7 @@ import hashlib
 import json
 import subprocess
 import sys
+import traceback
 from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -59,6 +60,9 @@ def measure(name: str, options: argparse.Namespace, *stages: dict[str, Job]) -> 
         for stage in stages:
             parallel(delayed(_run)(job, files[key], code) for key, job in stage.items() if key in missing)
 
+    if failed := [key for key in chosen if not files[key].exists()]:
+        sys.exit(f"These runs failed, so nothing is published: {', '.join(failed)}")
+
     def table(keys: Iterable[str]) -> pd.DataFrame:
         return pd.DataFrame([json.loads(files[key].read_bytes()) for key in keys])
 
@@ -78,7 +82,12 @@ def version_of_everything() -> str:
 
 
 def _run(job: Job, file: Path, code: str) -> None:
-    row = json.dumps(job())
+    file.unlink(missing_ok=True)
+    try:
+        row = json.dumps(job())
+    except Exception:  # The other runs are still worth their time.
+        traceback.print_exc()
+        return
     if version_of_everything() != code:
         raise RuntimeError("The code changed while it was being measured. Start again.")
     with atomic_save(file, overwrite_part=True) as draft:

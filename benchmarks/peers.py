@@ -175,9 +175,9 @@ def pyvrp_on_its_own_file(path: Path) -> Search:
 
 
 def kayros_on_its_own_file(path: Path) -> Search:
-    import kayros
+    import kayros.io
 
-    loaded = kayros.load_instance(path)
+    loaded = kayros.io.load_instance(path)
 
     def search(seconds: float, seed: int) -> hfvrp.Plan:
         best = kayros.solve(loaded, time_limit=seconds, seed=seed)

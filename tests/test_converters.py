@@ -3,7 +3,7 @@
 import pytest
 
 import hfvrp
-from benchmarks import converters, peers
+from benchmarks import contest, converters
 from benchmarks.suites import instances
 from tests.cases import needs_benchmarks
 
@@ -38,18 +38,19 @@ def test_pyvrp_solves_the_problem_that_evaluate_prices(suite, monkeypatch):
         return results[0]
 
     monkeypatch.setattr(pyvrp, "solve", briefly)
-    case = instance.load()
-    evaluation = hfvrp.evaluate(case, peers.prepare("pyvrp", instance, case)(1, 1))
-    assert evaluation.feasible
+    row = contest.run(instance, "pyvrp")
     scale = {"depots": 1000, "fleet-mix": 100_000}[suite]
-    assert evaluation.total_cost == pytest.approx(results[0].cost() / scale, rel=1e-6)
+    assert (row["feasible"], row["value"]) == (True, pytest.approx(results[0].cost() / scale, rel=1e-6))
 
 
-def test_kayros_solves_the_problem_that_evaluate_prices():
+def test_kayros_solves_the_problem_that_evaluate_prices(monkeypatch):
     kayros = pytest.importorskip("kayros", reason="it comes with the benchmark extra")
-    instance = instances("lera")[2]
-    theirs = kayros.solve(instance.path, kayros.Params(ils_max_iterations=3))
-    plan = converters.timed_plan(instance.path, theirs.routes, theirs.route_departures)
-    evaluation = hfvrp.evaluate(instance.load(), plan)
-    assert evaluation.feasible
-    assert evaluation.total_cost == pytest.approx(theirs.duration, rel=1e-9)
+    instance, results, solve = instances("lera")[2], [], kayros.solve
+
+    def briefly(loaded, time_limit, seed):
+        results.append(solve(loaded, kayros.Params(ils_max_iterations=3), seed=seed))
+        return results[0]
+
+    monkeypatch.setattr(kayros, "solve", briefly)
+    row = contest.run(instance, "kayros")
+    assert (row["feasible"], row["value"]) == (True, pytest.approx(results[0].duration, rel=1e-9))

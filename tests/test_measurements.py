@@ -7,7 +7,7 @@ from argparse import Namespace
 import pandas as pd
 import pytest
 
-from benchmarks import harness
+from benchmarks import contest, harness
 from hfvrp.book import measurements
 from hfvrp.book.record import package_code
 from tests.cases import ROOT
@@ -62,6 +62,14 @@ def test_a_run_during_which_the_code_changed_is_not_kept(clone):
     assert list(clone.glob("runs/**/*.json")) == []
 
 
+def test_a_run_that_fails_costs_no_other_run_and_nothing_is_published(clone):
+    jobs = {"broken": lambda: 1 / 0, "whole": lambda: {"run": "whole"}}
+    with pytest.raises(SystemExit, match=r"nothing is published: broken$"):
+        harness.measure("classic", Namespace(only=[], jobs=1, fresh=False, trial=None), jobs)
+    assert [file.stem for file in clone.glob("runs/**/*.json")] == ["whole"]
+    assert "stale" in (harness.RESULTS / "classic.csv").read_text()
+
+
 def on_instance(instance, value, vehicles=5, feasible=True):
     fixed = {"suite": "set", "solver": "hfvrp", "seed": 1, "reference_vehicles": 5, "reference": 100}
     own = {"instance": instance, "value": value, "vehicles": vehicles, "feasible": feasible}
@@ -82,6 +90,18 @@ def test_only_feasible_plans_with_equal_fleets_count_towards_a_gap(clone, monkey
     shown = row[["Seeds", "Feasible", "At or under the reference", "Mean gap", "Not tuned on"]]
     assert shown.tolist() == [1, "4 of 5", 1, "2.00 %", "3.00 % (1)"]
     assert measurements.losses()["Instance"].tolist() == ["broken", "more"]
+
+
+def test_solvers_are_compared_on_the_same_instances_and_our_infeasible_plan_meets_no_target():
+    ours = [on_instance("one", 101), on_instance("two", 103)]
+    theirs = [
+        row | {"solver": "peer"} for row in (on_instance("one", 102), on_instance("two", 1, feasible=False))
+    ]
+    assert contest.mean_of(pd.DataFrame(ours + theirs), "set", "value", "hfvrp", "peer") == [101, 102]
+
+    ours[0]["feasible"] = False
+    with pytest.raises(SystemExit, match="1"):
+        contest.report([("mean", *contest.mean_of(pd.DataFrame(ours), "set", "value", "hfvrp"), 1000)])
 
 
 def test_a_table_says_whether_the_present_code_produced_it(clone):
