@@ -108,6 +108,7 @@ def test_a_table_says_whether_the_present_code_produced_it(clone):
     assert measurements.roads().empty
     assert "Not measured yet" in measurements.roads().attrs["source"]
     publish(on_instance("one", 100), name="roads")
+    assert measurements.roads()["Mean cost"].tolist() == ["100.0"]
     assert "same solver code" in measurements.roads().attrs["source"]
 
     (clone / "hfvrp/kernel/new.py").write_text("NEW = 1")

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable
 from fnmatch import fnmatchcase
-from functools import wraps
+from functools import partial, wraps
 
 import pandas as pd
 
@@ -54,7 +54,7 @@ def machine() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Runs", "Hardware", "Versions"])
 
 
-def _gaps(runs: pd.DataFrame) -> pd.DataFrame:
+def _gaps(runs: pd.DataFrame, with_costs: bool = False) -> pd.DataFrame:
     """Gaps count only for feasible plans and, where vehicles come first, for equal fleets."""
     rows = []
     for (suite, solver), own in _judged(runs).groupby(["suite", "solver"], sort=False):
@@ -68,6 +68,7 @@ def _gaps(runs: pd.DataFrame) -> pd.DataFrame:
                 "Seeds": own["seed"].nunique(),
                 "Feasible": f"{own['feasible'].sum()} of {len(own)}",
                 "At or under the reference": own["matched"].sum(),
+                "Mean cost": f"{counted['value'].mean():,.1f}" if with_costs and len(counted) else "",
                 "Mean gap": _percent(counted["gap_percent"].mean()),
                 "Not tuned on": f"{_percent(untuned.mean())} ({len(untuned)})" if len(untuned) else "none",
                 "Worst gap": _percent(counted["gap_percent"].max()),
@@ -98,11 +99,11 @@ def _losses(runs: pd.DataFrame) -> pd.DataFrame:
         (run.suite, run.instance, f"{run.vehicles:.0f} vehicles", f"reference: {run.reference_vehicles:.0f}")
         for run in ours[ours["feasible"] & (ours["extra_vehicles"] > 0)].itertuples()
     ]
-    return pd.DataFrame(rows, columns=["Set", "Instance", "Ours", "Better"])
+    return pd.DataFrame(rows or [("none", "", "", "")], columns=["Set", "Instance", "Ours", "Better"])
 
 
 suites, losses = map(_summary_of("classic"), (_gaps, _losses))
-roads, roads_losses = map(_summary_of("roads"), (_gaps, _losses))
+roads, roads_losses = map(_summary_of("roads"), (partial(_gaps, with_costs=True), _losses))
 release, release_losses = map(_summary_of("release"), (_gaps, _losses))
 
 
@@ -171,7 +172,7 @@ def _scale(runs: pd.DataFrame) -> pd.DataFrame:
             "Feasible": runs["feasible"].map({True: "yes", False: "no"}),
             "First plan (s)": runs["first_plan_seconds"].round(2),
             "Whole call (s)": runs["whole_call_seconds"].round(1),
-            "An iteration (µs)": runs["microseconds_an_iteration"].map("{:.0f}".format),
+            "An iteration (µs)": runs["microseconds_an_iteration"].map("{:.0f}".format).replace("nan", ""),
             "Peak memory (MB)": runs["peak_mb"].round().astype(int),
         }
     )
