@@ -102,9 +102,12 @@ def _losses(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows or [("none", "", "", "")], columns=["Set", "Instance", "Ours", "Better"])
 
 
-suites, losses = map(_summary_of("classic"), (_gaps, _losses))
-roads, roads_losses = map(_summary_of("roads"), (partial(_gaps, with_costs=True), _losses))
-release, release_losses = map(_summary_of("release"), (_gaps, _losses))
+suites = _summary_of("classic")(_gaps)
+losses = _summary_of("classic")(_losses)
+roads = _summary_of("roads")(partial(_gaps, with_costs=True))
+roads_losses = _summary_of("roads")(_losses)
+release = _summary_of("release")(_gaps)
+release_losses = _summary_of("release")(_losses)
 
 
 @_summary_of("roads")
