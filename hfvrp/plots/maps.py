@@ -63,16 +63,22 @@ def routes(case: Case, evaluation: Evaluation, ax: Axes | None = None, labels: b
     >>> plots.routes(case, result.evaluation)
     """
     figure, ax = canvas(ax, height=6)
-    at = places(case)
+    at = taken = places(case)
     for number, trip in enumerate(evaluation.trips, start=1):
         path, line = at[[visit.node.row for visit in trip.visits]], line_of(trip.vehicle)
         ax.plot(*path.T, linewidth=1.3, label=plain(trip.route.vehicle), **line)
         if labels and len(case.customers) <= MOST_LABELS:
-            leg = np.hypot(*np.diff(path, axis=0).T).argmax()  # The longest has the most room.
+            x, y = _freest_point(path, taken)
+            taken = np.vstack([taken, [x, y]])
             box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": line["color"]}
-            x, y = path[leg : leg + 2].mean(axis=0)
             ax.text(x, y, str(number), size=7, weight="bold", ha="center", va="center", bbox=box, zorder=2.5)
     case_map(case, ax, labels)
     mark = "" if evaluation.feasible else ", INFEASIBLE"
     ax.set_title(f"{plain(case.name)}: {evaluation.total_cost:,.0f} yuan{mark}")
     return figure
+
+
+def _freest_point(path: np.ndarray, taken: np.ndarray) -> np.ndarray:
+    """The point along a route that is farthest from all `taken` ones."""
+    points = np.linspace(path[:-1], path[1:], 9).reshape(-1, 2)
+    return points[np.linalg.norm(points[:, None] - taken, axis=2).min(axis=1).argmax()]

@@ -214,7 +214,7 @@ class Chapter:
         for labels, group in runs.groupby(keys, sort=False):
             if len(reasons := group["reason"][~group["feasible"]]):
                 where = ", ".join(
-                    f"{HEADINGS.get(key, key)} {label}" for key, label in zip(keys, labels, strict=True)
+                    f"{HEADINGS.get(key, key)} = {label}" for key, label in zip(keys, labels, strict=True)
                 )
                 count = f"{len(reasons)} of {len(group)} runs"
                 self.say(f"**No plan in {count} for {literal(where)}.** {literal(reasons.iloc[0])}")

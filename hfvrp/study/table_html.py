@@ -67,9 +67,10 @@ def _as_text(table: pd.DataFrame, formats: Formats) -> tuple[pd.DataFrame, list[
     """Every cell as text, with the labels as first columns. And the notes that say why there is no plan."""
     columns, notes = _label_columns(table), []
     for column, values in table.astype(object).items():
-        form = (formats.get(column) if isinstance(formats, Mapping) else formats) or _format_for(values)
-        cells = [_cell(value, form) for value in values]
         levels = column if table.columns.nlevels > 1 else (column,)
+        form = formats.get(column, formats.get(levels[0])) if isinstance(formats, Mapping) else formats
+        form = form or _format_for(values)
+        cells = [_cell(value, form) for value in values]
         if levels[0] == NO_PLAN:
             reasons = list(dict.fromkeys(filter(None, cells)))
             notes = [f"Note {number}. {reason}" for number, reason in enumerate(reasons, start=1)]
