@@ -145,6 +145,7 @@ def test_values_that_only_make_sense_in_another_unit(load, text, cause):
         ("x,y\n0,0\n12000,3", "'x (m)'"),
         ("id,x,y\nD,0,0\n007,1,1\n7,1,1", "'007' and '7'"),
         (table("体积", "0", "5", "5"), "capacity_m3"),
+        (table("Gewicht", "0", "0.8", "0.7"), "--column delivery=HEADER"),
     ],
 )
 def test_what_is_only_unusual_gets_a_warning(load, text, fix):

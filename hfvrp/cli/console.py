@@ -39,7 +39,7 @@ def progress_bar(description: str) -> Iterator[Callable[..., None]]:
 
 @contextmanager
 def search_progress() -> Iterator[Callable[[float, float], None]]:
-    with progress_bar("Preparing (the first run compiles for a minute or so)") as update:
+    with progress_bar("Preparing") as update:
         yield lambda share, cost: update(share, "Searching" if math.isnan(cost) else f"Best {cost:,.2f}")
 
 

@@ -10,8 +10,9 @@ import pandas as pd
 
 from hfvrp.io.benchmarks import Benchmark, parse_benchmark
 from hfvrp.io.bundled import builtin_cases, named_parameter_sets
+from hfvrp.io.legs import DISTANCES, ROADS, TIMES
 from hfvrp.io.limits import MOST_VEHICLE_TYPES, MOST_VEHICLES
-from hfvrp.io.matrices import DISTANCES, ROADS, TIMES, read_matrix
+from hfvrp.io.matrices import read_matrix
 from hfvrp.io.params import read_params
 from hfvrp.io.tables import read_nodes
 from hfvrp.io.terms import load_terms

@@ -108,6 +108,8 @@ def has_unit(cell: Any) -> bool:
 
 
 def _without_unit(cell: Any) -> tuple[str, str]:
+    if isinstance(cell, str) and len(cell) < 100 and cell.isascii() and cell.replace(".", "").isdigit():
+        return cell, ""
     spelt = folded(cell)[:100]
     digits = re.sub(r"( ?m3|[^\d.,]+)$", "", spelt)
     return digits, spelt[len(digits) :].strip()
@@ -140,6 +142,7 @@ def clock_time(cell: Any) -> tuple[dt.date | None, float] | None:
     return None
 
 
+@lru_cache(maxsize=2**12)  # A table has few different times, and each is looked at often.
 def _written_time(spelt: str) -> tuple[dt.date | None, float] | None:
     dated = DATED.fullmatch(spelt)
     parts = CLOCK.fullmatch(dated[4] if dated else spelt)

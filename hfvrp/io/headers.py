@@ -43,7 +43,9 @@ HINTS = {
     "volume": "vol|m3|cbm|体积|容积|立方|方数",
     "place": "place|locat|custom|client|shop|store|site|address|name|node|客户|门店|地[点址]|名称|[站节]点",
 }
-NO_AMOUNT = r"\b(id|no|number|code|zone|rate|price|cost|fee|penalty|amount due)\b|[号码率价费额]"
+NO_AMOUNT = (
+    r"\b(id|no|number|code|zone|rate|price|cost|fee|penalty|amount due|distance|km)\b|[号码率价费额距]"
+)
 # These may be sums of money, so they give way to any other header for the same column.
 VAGUE = ("deliveryamount", "pickupamount")
 KIND_NAMES = {

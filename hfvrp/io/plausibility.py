@@ -49,7 +49,7 @@ def warnings(
         usual, most, unit, why = values.median(), values.max(), "", ""
         if name in ("delivery", "pickup") and usual > kg:
             unit, why = "g", f"are more than a vehicle's {kg:g} kg"
-        elif name == "delivery" and most <= kg / 200:
+        elif name == "delivery" and most < kg / (100 if (values % 1).any() else 200):
             unit, why = "t", f"are tiny for a vehicle of {kg:g} kg"
         elif name in ("volume", "pickup_volume") and usual > m3:
             unit, why = "l", f"are more than a vehicle's {m3:g} m3"
@@ -64,8 +64,8 @@ def warnings(
         elif name in ("ready", "due") and _look_like_clock_times(values.to_numpy()):
             fix = "If it is a clock time, write it with a colon"
             yield f"Warning: in column '{used[name].header}', {most:g} is read as minutes. {fix}."
-        elif name in ("x", "y") and not has_matrix and np.ptp(nodes[name]) > 2 * day_km:
-            unit, why = "m", "lie further apart than two days' driving"
+        elif name in ("x", "y") and not has_matrix and np.ptp(nodes[name]) > day_km / 2:
+            unit, why = "m", "lie too far apart to go there and back in a day"
         if unit:
             read = (
                 f"in column '{used[name].header}', values such as {usual:g} {next(iter(UNITS[name]))} {why}"

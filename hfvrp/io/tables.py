@@ -206,7 +206,8 @@ def _notes(layout: Layout, params: Parameters, has_terms: bool) -> Iterator[str]
         yield f"Not used for routing{', unless by your terms' if has_terms else ''}: {', '.join(others)}."
     if not used.keys() & {"delivery", "pickup"}:
         fix = "Name one with --column delivery=HEADER"
-        yield f"There is no delivery or pickup column, so every load is 0 kg. {fix}."
+        start = "Warning: there" if any(column.numbers().any() for column in layout.others) else "There"
+        yield f"{start} is no delivery or pickup column, so every load is 0 kg. {fix}."
     if used.keys() & {"volume", "pickup_volume"} and not limits_volume(params):
         example = f"--set vehicles.{next(iter(params.vehicles))}.capacity_m3=6"
         yield f"Warning: volumes limit nothing until a vehicle type has room for them, as in {example}."

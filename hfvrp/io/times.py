@@ -27,7 +27,7 @@ def set_days(nodes: pd.DataFrame, columns: dict[str, Column]) -> Iterator[str]:
 
     # A cell that shows 8:00 may hold any day. It counts within 24 hours of the table's earliest time.
     if hidden.any(axis=None):
-        start = times[times > 0].min(axis=None) % DAY
+        start = times.where(times > 0).fillna(times.max(axis=None)).min(axis=None) % DAY
         times = times.mask(hidden, start + (times - start) % DAY)
         times.loc[hidden["due"] & (times["due"] <= times["ready"].fillna(start)), "due"] += DAY
     ready, due = times["ready"], times["due"]
