@@ -12,6 +12,7 @@ from typing import Any
 from hfvrp.model.units import DAY, HOUR
 
 INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1f\x7f-\x9f\u200b\ufeff\ufffe\uffff\ud800-\udfff]")
+PLAIN = re.compile("[!-~]*")
 DASHES = ("", "-", "--", "–", "—", "——", "/")  # How people write "does not apply".
 NUMBER = {
     mark: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}([{other} '’]\d{{3}})+)([{mark}]\d*)?(e[-+]?\d+)?")
@@ -39,6 +40,8 @@ class HiddenDay(dt.datetime):
 
 def text(cell: Any) -> str:
     """As a person sees it: no stray spaces or control codes, and 7 for a spreadsheet's 7.0."""
+    if type(cell) is str and PLAIN.fullmatch(cell):  # Most cells, quickly.
+        return cell
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     if isinstance(cell, dt.time | HiddenDay):
@@ -108,13 +111,12 @@ def has_unit(cell: Any) -> bool:
 
 
 def _without_unit(cell: Any) -> tuple[str, str]:
-    if isinstance(cell, str) and len(cell) < 100 and cell.isascii() and cell.replace(".", "").isdigit():
-        return cell, ""
     spelt = folded(cell)[:100]
     digits = re.sub(r"( ?m3|[^\d.,]+)$", "", spelt)
     return digits, spelt[len(digits) :].strip()
 
 
+@lru_cache(maxsize=2**14)
 def _readings(digits: str) -> dict[str, float]:
     """The value under each decimal mark that makes sense of `digits`."""
     values = {
@@ -142,7 +144,7 @@ def clock_time(cell: Any) -> tuple[dt.date | None, float] | None:
     return None
 
 
-@lru_cache(maxsize=2**12)  # A table has few different times, and each is looked at often.
+@lru_cache(maxsize=2**14)  # Cells repeat, and each is looked at several times.
 def _written_time(spelt: str) -> tuple[dt.date | None, float] | None:
     dated = DATED.fullmatch(spelt)
     parts = CLOCK.fullmatch(dated[4] if dated else spelt)

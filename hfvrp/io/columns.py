@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,11 @@ class Column:
     unit: str
     cells: list[Any]
 
-    @property
+    @cached_property
+    def decimal_marks(self) -> set[str]:
+        return cells.decimal_marks(self.cells)
+
+    @cached_property
     def filled(self) -> list[Any]:
         return [cell for cell in self.cells if not cells.is_blank(cell)]
 

@@ -64,12 +64,12 @@ def read_nodes(
         ]
     else:
         nodes["kind"] = ["customer" if row else "depot" for row in nodes.index]
-    marks = set().union(*(cells.decimal_marks(used[name].cells) for name in used if name in UNITS))
+    marks = set().union(*(used[name].decimal_marks for name in used if name in UNITS))
     if marks and sheet.delimiter == ";":
         marks.add(",")  # Pasted coordinates keep their points in a file where 1.200 is over a thousand.
 
     def mark(column: Column) -> str | None:
-        return cells.decimal_mark(cells.decimal_marks(column.cells) or marks, sheet.delimiter)
+        return cells.decimal_mark(column.decimal_marks or marks, sheet.delimiter)
 
     for name in (name for name in used if name in UNITS):
         nodes[name] = pd.Series(_numbers(name, used, mark(used[name]), faults), dtype=float)
