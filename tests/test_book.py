@@ -181,13 +181,14 @@ def test_a_flat_contents_builds_and_a_warning_fails_only_a_strict_build(book, ru
         "format: jb-book\nroot: book/index\nchapters:\n"
         "- file: notebooks/03-paper\n  sections: [file: notebooks/01-battery]\n"
     )
+    (book / "book/unlisted.md").write_text("# Unlisted\n\nSee [](../notebooks/04-depot.ipynb).\n")
     write_chapter("01-battery", BATTERY + "import warnings\nwarnings.warn('a large graph')")
     status, said = run(*OWN_ORDERS)
     assert status == 0, said
     assert "a large graph" in (book / "_build/html/notebooks/01-battery.html").read_text(encoding="utf-8")
 
     monkeypatch.setenv("HFVRP_STRICT", "1")
-    with pytest.raises(execute.BuildError, match="stderr"):
+    with pytest.raises(execute.BuildError, match=r"(?s)stderr.*unlisted"):
         write_site(book, book / "_build", read_notebooks(book), record.read_runs(book / "_build"))
 
 

@@ -20,6 +20,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     os.environ.setdefault("HFVRP_OUT", str(Path(app.outdir).parent))
     app.connect("env-before-read-docs", _notebooks_first)
     app.connect("source-read", _fill_in)
+    app.connect("env-updated", _allow_unlisted_pages)
     app.connect("build-finished", _copy_mathjax)
     return {"parallel_read_safe": False}
 
@@ -33,6 +34,13 @@ def _fill_in(app: Sphinx, document: str, source: list[str]) -> None:
     source[0], count = PLACEHOLDER.subn(lambda line: getattr(pages, line[1])(*line[2].split()), source[0])
     if count:
         app.env.note_reread()
+
+
+def _allow_unlisted_pages(app: Sphinx, env: Any) -> None:
+    """A page that was taken out of the contents is still built, so that links to it lead somewhere."""
+    if not os.environ.get("HFVRP_STRICT"):
+        for document in env.all_docs:
+            env.metadata[document]["orphan"] = True
 
 
 def _copy_mathjax(app: Sphinx, failure: Exception | None) -> None:

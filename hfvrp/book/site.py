@@ -15,6 +15,7 @@ from nbformat.v4 import new_markdown_cell, new_notebook
 
 from hfvrp.book.execute import ONE_THREAD, BuildError
 from hfvrp.book.notebooks import CONFIG, CONTENTS, Notebook, read_yaml
+from hfvrp.study.prose import literal
 
 LEVELS = ("parts", "chapters", "sections")  # The keys of the contents that list entries.
 JUPYTER_BOOK = (sys.executable, "-c", "from jupyter_book.cli.main import main; main()")
@@ -26,8 +27,10 @@ def write_site(source: Path, out: Path, notebooks: list[Notebook], runs: Mapping
     shutil.rmtree(stage, ignore_errors=True)
     shutil.copytree(source / "book", stage / "book")
     (stage / "notebooks").mkdir()
+    for unlisted in set(source.glob("notebooks/[!.]*.ipynb")) - {notebook.path for notebook in notebooks}:
+        nbformat.write(_stand_in(literal(unlisted.stem)), stage / "notebooks" / unlisted.name)
     for notebook in notebooks:
-        page = _page(notebook, out, runs) if notebook.name in runs else _stand_in(notebook)
+        page = _page(notebook, out, runs) if notebook.name in runs else _stand_in(notebook.title)
         nbformat.write(page, stage / "notebooks" / notebook.path.name)
 
     config, contents = read_yaml(source / CONFIG), read_yaml(source / CONTENTS)
@@ -91,7 +94,7 @@ def _page(notebook: Notebook, out: Path, runs: Mapping[str, Any]) -> nbformat.No
     return page
 
 
-def _stand_in(notebook: Notebook) -> nbformat.NotebookNode:
+def _stand_in(title: str) -> nbformat.NotebookNode:
     """Outside the contents, so that links to a chapter that was left out still lead somewhere."""
-    text = f"# {notebook.title}\n\nThis chapter was not part of this build."
+    text = f"# {title}\n\nThis chapter was not part of this build."
     return new_notebook(cells=[new_markdown_cell(text)], metadata={"orphan": True})
