@@ -14,7 +14,7 @@ from functools import partial
 import hfvrp
 from benchmarks.harness import arguments, measure
 from tests.cases import EXAMPLES, example
-from tests.enumeration import faults, optimum, varied_case
+from tests.enumeration import faults, optimum, rules_out_every_plan, varied_case
 
 RANDOM_CASES = {3: 20, 5: 40, 6: 60, 7: 80, 8: 100}  # By number of customers.
 TARGETS = {25: (60, 1e-6), 40: (300, 0.01)}  # By number of customers: seconds, and the gap to reach.
@@ -27,7 +27,7 @@ def against_enumeration(customers):
     for seed in range(1000 * customers, 1000 * customers + RANDOM_CASES[customers]):
         case = varied_case(seed, customers)
         result, least = hfvrp.solve(case, "branch-price", iterations=5000), optimum(case)
-        proved += result.optimal or any("Proved impossible" in note for note in result.notes)
+        proved += result.optimal or rules_out_every_plan(result)
         seconds += result.seconds
         for fault in faults(result, least):
             print(f"seed {seed}: {fault}", file=sys.stderr)

@@ -7,6 +7,7 @@ The small runs are on r101-40 under tests/examples/fitted.yml, where the optimum
 
 import time
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,9 @@ from benchmarks.city import at_scale, city
 from benchmarks.harness import Job, arguments, measure
 from benchmarks.peers import PEERS, Classic, Fleet, classic
 from benchmarks.suites import ROOT
-from hfvrp.kernel.charging.workspace import workspace
-from hfvrp.kernel.pricing import price_each
+from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import pack
-from hfvrp.kernel.tours import to_plan
+from hfvrp.kernel.tours import Planner, Tours
 
 EXAMPLES = ROOT / "tests" / "examples"
 SEEDS = range(1, 11)
@@ -74,14 +74,14 @@ def simplified(case: hfvrp.Case, extension: float, timed: bool, soft: bool) -> C
     is the price of duration, waiting included; if not, it goes into the price of a km.
     """
     problem, customers = pack(case), case.customers
-    rules = problem.rules
+    params = problem.params
     first, last = min(c.ready for c in customers), max(c.due for c in customers)
     pace = (last - first) / (case.speed.odometer(last) - case.speed.odometer(first))
     fleet = []
     for name, vehicle in zip(case.params.vehicles, problem.vehicles, strict=True):
         half = vehicle["capacity"] / 2
         per_km = (vehicle["use_per_km"] + vehicle["use_per_kg_km"] * half) * vehicle["use_price"]
-        per_minute = rules["closed_kwh"] * rules["cooling_price"] + rules["spoilage_price"] * half
+        per_minute = params["closed_kwh"] * vehicle["cooling_price"] + params["spoilage_price"] * half
         prices = (per_km, per_minute) if timed else (per_km + per_minute * pace, 0.0)
         fixed = round(vehicle["fixed_cost"] * SCALE**2)
         fleet.append(
@@ -89,7 +89,7 @@ def simplified(case: hfvrp.Case, extension: float, timed: bool, soft: bool) -> C
         )
     simple = classic(case, fleet, SCALE, pace)
     due = [min(simple.due[0], round(due + extension * SCALE)) for due in simple.due]
-    return simple._replace(due=due, late_cost=round(rules["late_price"] * SCALE) if soft else None)
+    return simple._replace(due=due, late_cost=round(params["late_price"] * SCALE) if soft else None)
 
 
 def peer(solver: str, simplification: str) -> dict[str, Any]:
@@ -103,15 +103,17 @@ def peer(solver: str, simplification: str) -> dict[str, Any]:
 
 
 def pricing() -> dict[str, Any]:
-    """Random routes of one to seven customers, priced by the kernel and by `evaluate`."""
+    """Routes of one to seven customers, priced by the kernel and by `evaluate`."""
     case, rng, routes, sample = paper_case(), np.random.default_rng(1), 1_000_000, 6000
-    problem, ends, kinds = pack(case), rng.integers(1, 8, routes).cumsum(), rng.integers(2, size=routes)
-    customers, out = rng.integers(1, 41, ends[-1]).astype(np.int32), np.zeros((routes, 3))
-    price_each(problem, workspace(problem), kinds[:1], ends[:1], customers, out)
+    problem, ends, types = pack(case), rng.integers(1, 8, routes).cumsum(), rng.integers(2, size=routes)
+    tours = Tours(*(each.astype(np.int32) for each in (np.arange(ends[-1]) * 7 % 40 + 1, ends, types)))
+    planner, work = Planner(problem), workspace(problem)
     # One plan holds them all, so that `evaluate` pays for its checks of the whole plan only once.
-    plan = to_plan(case, problem, zip(kinds[:sample], np.split(customers, ends[:sample]), strict=False))
+    sampled = [Tours.of([route]) for route in islice(tours.routes(), sample)]
+    plan = hfvrp.Plan(tuple(planner.plan(each).routes[0] for each in sampled))
+    sampled[0].evaluated(problem, work)
     began = time.perf_counter()
-    price_each(problem, workspace(problem), kinds, ends, customers, out)
+    out = tours.evaluated(problem, work)
     between = time.perf_counter()
     total = hfvrp.evaluate(case, plan).total_cost
     rates = routes / (between - began), sample / (time.perf_counter() - between)

@@ -10,14 +10,15 @@ import pandas as pd
 import pytest
 
 import hfvrp
-from hfvrp.kernel.bounds.labelling import Duals
+from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import pack
 from hfvrp.model.plan import Plan
 from hfvrp.solvers.branch_price import search
+from hfvrp.solvers.branch_price.labelling import Duals
 from hfvrp.solvers.branch_price.subproblem import Subproblem
 from hfvrp.solvers.task import Task
 from tests.cases import EXAMPLES, FITTED, example
-from tests.enumeration import every_route, faults, optimum, varied_case
+from tests.enumeration import every_route, faults, optimum, rules_out_every_plan, varied_case
 
 COLD = {"solver.branch_price.warm_start": False}
 
@@ -47,7 +48,7 @@ def test_agrees_with_enumeration(seed):
     case = varied_case(seed, customers=1 + seed % 7)
     result, least = solve(case), optimum(case)
     assert faults(result, least) == []
-    assert result.optimal if least < math.inf else "Proved impossible" in result.notes[-1]
+    assert result.optimal if least < math.inf else rules_out_every_plan(result)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -61,13 +62,16 @@ def test_bound_holds_when_cut_short_or_short_of_room(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_pricing_misses_no_route_at_any_prices(seed):
     case, rng = varied_case(seed, customers=6), np.random.default_rng(seed)
-    for kind in range(2):
-        subproblem, routes = Subproblem(case, pack(case), kind, lambda: False), list(every_route(case, kind))
+    for vehicle_type in range(2):
+        subproblem, routes = (
+            Subproblem(problem := pack(case), workspace(problem), vehicle_type, lambda: False),
+            list(every_route(case, vehicle_type)),
+        )
         for _ in range(8):
-            prizes = rng.uniform(-0.2, 1, 7) * routes[0][1].max(initial=1) * rng.choice([1, 3])
+            earnings = rng.uniform(-0.2, 1, 7) * routes[0][1].max(initial=1) * rng.choice([1, 3])
             triples = np.array([rng.choice(np.arange(1, 7), 3, replace=False) for _ in range(2)])
             duals = Duals(
-                prizes, rng.choice([0, 90.0]), triples, rng.uniform(0, 40, 2), rng.random((7, 7)) < 0.9
+                earnings, rng.choice([0, 90.0]), triples, rng.uniform(0, 40, 2), rng.random((7, 7)) < 0.9
             )
             least = min(reduced_costs(duals, *each).min(initial=0) for each in routes)
             columns, bound = subproblem.price(duals, known=())
@@ -77,7 +81,7 @@ def test_pricing_misses_no_route_at_any_prices(seed):
                 least, abs=1e-6
             )
             # Leave only the best route negative, and barely: any overstated completion bound now hides it.
-            prizes[0] += least + 0.01
+            earnings[0] += least + 0.01
             assert bool(subproblem.price(duals, known=())[0]) or least == 0
 
 
@@ -85,7 +89,7 @@ def reduced_costs(duals, paths, costs, losses):
     stops = np.pad(paths, ((0, 0), (1, 1)))
     allowed = duals.allowed[stops[:, :-1], stops[:, 1:]].all(axis=1)
     pays = np.array([np.isin(paths, triple).sum(axis=1) >= 2 for triple in duals.triples])
-    earned = duals.prizes[stops[:, 1:]].sum(axis=1) - duals.penalties @ pays
+    earned = duals.customers[stops[:, 1:]].sum(axis=1) - duals.penalties @ pays
     return (costs + duals.loss_price * losses - earned)[allowed]
 
 
@@ -161,7 +165,7 @@ def test_planned_charging_is_bounded_from_below(seed):
     case = varied_case(seed, 5).with_overrides({"charging": {"policy": "planned", "partial": seed % 2 == 1}})
     result = solve(case)
     assert faults(result, optimum(case)) == []
-    assert result.optimal or any("charging.policy" in note or "impossible" in note for note in result.notes)
+    assert result.optimal or rules_out_every_plan(result) or "charging.policy" in result.notes[0]
 
 
 def test_best_departure_gets_a_plan_and_a_reason_but_no_bound():

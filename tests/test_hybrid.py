@@ -8,15 +8,14 @@ import pandas as pd
 import pytest
 
 import hfvrp
-from hfvrp.kernel.sequences.neighbourhoods import NEIGHBOURHOODS, try_move
-from hfvrp.kernel.tours import to_plan
 from hfvrp.solvers.genetic import crossover, insertion, reversal, swap
 from hfvrp.solvers.hybrid.clustering import k_medoids, spatio_temporal_distances
 from hfvrp.solvers.hybrid.evolution import Evolution
 from hfvrp.solvers.pareto import by_rank_and_crowding, ranks
 from hfvrp.solvers.sequences import Decoder, Individual
+from hfvrp.solvers.sequences.neighbourhoods import NEIGHBOURHOODS, try_move
 from hfvrp.solvers.task import Task
-from tests.cases import EXAMPLES, example, random_case
+from tests.cases import EXAMPLES, example, random_case, to_plan
 
 SWITCHES = ["clustering", "neighbourhood_search", "pareto_sorting", "adaptive_searches", "accept_worse"]
 
@@ -40,8 +39,8 @@ def test_the_decoder_finds_the_best_cut_and_vehicles():
         decoder = decoder_for(case)
         sequence = (1 + np.argsort([customer.ready for customer in case.customers])).astype(np.int32)
         cuts = [np.split(sequence, at) for count in range(4) for at in combinations(range(1, 5), count)]
-        plans = (zip(kinds, cut, strict=True) for cut in cuts for kinds in product((0, 1), repeat=len(cut)))
-        priced = [hfvrp.evaluate(case, to_plan(case, decoder.problem, plan)) for plan in plans]
+        plans = (zip(types, cut, strict=True) for cut in cuts for types in product((0, 1), repeat=len(cut)))
+        priced = [hfvrp.evaluate(case, to_plan(decoder.problem, plan)) for plan in plans]
         if costs := [plan.total_cost for plan in priced if plan.feasible]:
             decoded = decoder.decode(sequence)
             assert (decoded.cost, decoded.violation) == (pytest.approx(min(costs)), 0)

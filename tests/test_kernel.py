@@ -1,20 +1,23 @@
 """The compiled model against the plain one."""
 
 import shutil
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 
 import hfvrp
-from hfvrp.kernel.charging.workspace import workspace
 from hfvrp.kernel.compile import fingerprint
-from hfvrp.kernel.pricing import price_each
+from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import pack
-from hfvrp.kernel.route import arrival
-from hfvrp.kernel.tours import to_plan
+from hfvrp.kernel.route import arrival, departure
+from hfvrp.kernel.tours import Planner, Tours
+from hfvrp.model.costs import trip_costs
+from hfvrp.model.rules import trip_violations
+from hfvrp.model.trip import drive
 from hfvrp.model.units import clock
-from tests.cases import ROOT, random_case
+from tests.cases import ROOT, case_with_terms, random_case, real_case, to_plan
 
 PLANNED = {"charging.policy": "planned", "charging.reserve": 0.1}
 POLICIES = {
@@ -33,10 +36,8 @@ TIMELESS = {
 }
 
 
-def kernel_price(problem, kind, customers):
-    out = np.zeros((1, 3))
-    price_each(problem, workspace(problem), np.array([kind]), np.array([len(customers)]), customers, out)
-    return out[0]
+def kernel_price(problem, vehicle_type, customers):
+    return Tours.of([(vehicle_type, customers)]).evaluated(problem, workspace(problem))[0]
 
 
 def random_tours(case, rng, count, longest=6):
@@ -52,16 +53,17 @@ def route_is_feasible(evaluation):
     return all(violation.kind in ("coverage", "fleet") for violation in evaluation.violations)
 
 
+@pytest.mark.parametrize("make", [random_case, real_case, case_with_terms])
 @pytest.mark.parametrize("policy", POLICIES)
-def test_kernel_equals_evaluate(policy):
+def test_kernel_equals_evaluate(policy, make):
     charged = infeasible = 0
     for seed in range(40):
-        case = random_case(seed, overrides=POLICIES[policy])
+        case = make(seed, overrides=POLICIES[policy])
         problem = pack(case)
-        for kind, customers in random_tours(case, np.random.default_rng(seed), 25):
-            cost, loss, excess = kernel_price(problem, kind, customers)
-            # A weight too small to matter keeps the departure that `price_each` chose.
-            evaluation = hfvrp.evaluate(case, to_plan(case, problem, [(kind, customers)], weight=1e-300))
+        work, planner = workspace(problem), Planner(problem)
+        for vehicle_type, customers in random_tours(case, np.random.default_rng(seed), 25):
+            cost, loss, excess = (tours := Tours.of([(vehicle_type, customers)])).evaluated(problem, work)[0]
+            evaluation = hfvrp.evaluate(case, planner.plan(tours))
             assert cost == pytest.approx(evaluation.total_cost, rel=1e-8)
             assert len(customers) - loss == pytest.approx(evaluation.satisfaction * len(case.customers))
             assert (excess == 0) == route_is_feasible(evaluation), evaluation.violations
@@ -70,21 +72,23 @@ def test_kernel_equals_evaluate(policy):
     assert min(charged, infeasible) > 30
 
 
-def test_best_departure_is_as_cheap_as_the_models_scan():
+@pytest.mark.parametrize("make", [random_case, real_case])
+def test_best_departure_beats_every_minute_of_the_day_in_both_models(make):
     compared = 0
-    for seed in range(12):
-        case = random_case(
-            seed, overrides={"dispatch.departure": "best", "vehicles.electric.battery_kwh": 175}
-        )
-        problem = pack(case)
-        for tour in random_tours(case, np.random.default_rng(seed), 2, longest=4):
-            plan = to_plan(case, problem, [tour])
-            scanned = hfvrp.evaluate(
-                case, hfvrp.Plan((hfvrp.Route(plan.routes[0].vehicle, plan.routes[0].stops),))
-            )
-            if route_is_feasible(scanned):
+    for seed in range(16):
+        case = make(seed, overrides={"dispatch.departure": "best", "vehicles.electric.battery_kwh": 175})
+        for tour in random_tours(case, np.random.default_rng(seed), 2, longest=3):
+            (route,) = to_plan(pack(case), [tour]).routes
+            trips = (drive(case, route, float(minute)) for minute in range(300, 900))
+            kept = (trip for trip in trips if not any(trip_violations(case, trip)))
+            if costs := [sum(trip_costs(trip, case.params).values()) for trip in kept]:
                 compared += 1
-                assert hfvrp.evaluate(case, plan).total_cost <= scanned.total_cost + 1e-5
+                timed, untimed = (
+                    hfvrp.evaluate(case, hfvrp.Plan((r,))) for r in (route, replace(route, depart=None))
+                )
+                assert route_is_feasible(timed) and route_is_feasible(untimed)
+                assert timed.total_cost == pytest.approx(untimed.total_cost, abs=0.01)
+                assert max(timed.total_cost, untimed.total_cost) <= min(costs) + 1e-3
     assert compared > 10
 
 
@@ -112,18 +116,21 @@ def test_chargers_are_placed_as_well_as_by_enumeration():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_leaving_later_never_arrives_earlier(seed):
+@pytest.mark.parametrize("shape", ["smooth", "steps"])
+def test_leaving_later_never_arrives_earlier(seed, shape):
     rng = np.random.default_rng(seed)
     knots = {clock(time): rng.uniform(8, 90) for time in rng.choice(48, 1 + seed, replace=False) * 30}
     case = random_case(seed, overrides={"speed_kmh": knots})
-    problem, departures = pack(case), np.sort(rng.uniform(0, 3000, 300))
+    case, departures = case.with_overrides({"speed_shape": shape}), np.sort(rng.uniform(0, 3000, 300))
     for km in (0.0, 0.3, 25.0, 2000.0):
+        problem = pack(replace(case, matrix=np.full(case.distances.shape, km)))
         plain = np.array([case.speed.arrival(time, km) for time in departures])
-        compiled = np.array([arrival(problem, time, km) for time in departures])
+        compiled = np.array([arrival(problem, 0, 1, time) for time in departures])
         assert (np.diff(plain) > 0).all()
         assert (np.diff(compiled) > 0).all()
         assert compiled == pytest.approx(plain, abs=2e-7)
         assert [case.speed.departure(time, km) for time in plain] == pytest.approx(departures, abs=1e-7)
+        assert [departure(problem, 0, 1, time) for time in plain] == pytest.approx(departures, abs=1e-6)
 
 
 @pytest.mark.parametrize("edited", ["kernel/route.py", "model/units.py"])
@@ -133,5 +140,5 @@ def test_an_edit_to_any_compiled_source_changes_the_cache_folder(tmp_path, edite
     )
     with (package / edited).open("a") as source:
         source.write("\nEDITED = True\n")
-    assert fingerprint(package / "kernel/pricing.py") != fingerprint(ROOT / "hfvrp/kernel/pricing.py")
-    assert fingerprint(package / "kernel/random.py") == fingerprint(ROOT / "hfvrp/kernel/random.py")
+    assert fingerprint(package / "kernel/evaluation.py") != fingerprint(ROOT / "hfvrp/kernel/evaluation.py")
+    assert fingerprint(package / "solvers/random.py") == fingerprint(ROOT / "hfvrp/solvers/random.py")

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 import hfvrp
-from hfvrp.kernel.random import random_state
 from hfvrp.model.settings import AnnealingSettings, AntColonySettings, BrainStormSettings, Nsga2Settings
 from hfvrp.solvers import ALGORITHMS, annealing, ant_colony, brain_storm, nsga2
+from hfvrp.solvers.random import random_state
 from hfvrp.solvers.sequences import Decoder, Individual
+from hfvrp.solvers.sequences.neighbourhoods import metropolis
 from hfvrp.solvers.task import Task
 from tests.cases import EXAMPLES, example, random_case
 
@@ -177,7 +178,7 @@ def test_brain_storm_steps_shrink():
 
 def test_annealing_accepts_by_metropolis_rule():
     rng = random_state(np.random.default_rng(1))
-    allowances = np.array([annealing.allowance(rng, 10.0) for _ in range(20_000)])
+    allowances = np.array([metropolis(rng, 10.0) for _ in range(20_000)])
     for worse_by in (0, 5, 20):
         assert (allowances > worse_by).mean() == pytest.approx(math.exp(-worse_by / 10), abs=0.01)
 

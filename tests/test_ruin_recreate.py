@@ -9,12 +9,12 @@ import pytest
 
 import hfvrp
 from hfvrp.kernel.problem import pack
-from hfvrp.kernel.recreate.annealing import anneal
-from hfvrp.kernel.tours import to_plan
+from hfvrp.kernel.tours import Tours
+from hfvrp.solvers.ruin_recreate.annealing import ANNEAL, run
 from hfvrp.solvers.ruin_recreate.recombination import Partition
-from hfvrp.solvers.ruin_recreate.worker import NO_PLAN, Goal, Worker, decode, encode
+from hfvrp.solvers.ruin_recreate.worker import NO_PLAN, Goal, Worker
 from hfvrp.solvers.task import Task
-from tests.cases import EXAMPLES, FITTED, example, random_case
+from tests.cases import EXAMPLES, FITTED, example, random_case, real_case, to_plan
 from tests.test_kernel import PLANNED, POLICIES, TIMELESS
 
 ROOMY = {"vehicles.fuel.count": 3, "vehicles.electric.count": 3}
@@ -23,7 +23,7 @@ ROOMY = {"vehicles.fuel.count": 3, "vehicles.electric.count": 3}
 def started_worker(case, weight=0.0):
     task = Task(iterations=500)
     task.begin()
-    worker = Worker(pack(case), task, case.params.solver.ruin_recreate, keeps_front=True)
+    worker = Worker(pack(case), task, keeps_front=True)
     return worker if worker.start_from(NO_PLAN, Goal(weight), until=1.0) else None
 
 
@@ -34,22 +34,26 @@ def test_finds_the_enumerated_optimum(name):
     assert result.evaluation.total_cost == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.parametrize("make", [random_case, real_case])
 @pytest.mark.parametrize("policy", [*POLICIES, "timeless"])
-def test_what_the_search_believes_is_what_evaluate_finds(policy):
+def test_what_the_search_believes_is_what_evaluate_finds(policy, make):
     checked = 0
     for seed in range(12):
-        case = random_case(seed, customers=14, overrides=ROOMY | POLICIES.get(policy, PLANNED))
+        case = make(seed, customers=14, overrides=ROOMY | POLICIES.get(policy, PLANNED))
         case = case.with_overrides(TIMELESS) if policy == "timeless" else case
         if worker := started_worker(case, weight=50.0):
-            anneal(worker.search, worker.archive, 60, 20.0)
+            run(worker.search, worker.archive, ANNEAL, 60, 20.0)
             for point in worker.front():
                 found = hfvrp.evaluate(
-                    case, to_plan(case, worker.search.problem, decode(point.code), point.weight)
+                    case, to_plan(worker.search.problem, point.tours.routes(), point.weight)
                 )
                 assert found.feasible, found.violations
-                assert found.total_cost + 50 * 14 * (1 - found.satisfaction) == pytest.approx(
-                    point.cost + 50 * point.loss
+                value, believed = (
+                    found.total_cost + 50 * 14 * (1 - found.satisfaction),
+                    point.cost + 50 * point.loss,
                 )
+                # Partial charges are placed by a heuristic, which tries harder for the final plan.
+                assert value == pytest.approx(believed) or ("partial" in policy and value < believed)
                 checked += 1
     assert checked >= 8
 
@@ -62,14 +66,18 @@ def test_an_insertion_takes_the_cheapest_place():
         case = random_case(seed, customers=10, overrides=free)
         if worker := started_worker(case):
             problem, customer = worker.search.problem, 1 + seed % 10
-            rest = [(kind, tour[tour != customer]) for kind, tour in decode(worker.best_code)]
-            rest = [(kind, tour) for kind, tour in rest if len(tour)]
-            options = [[*rest, (kind, [customer])] for kind in (0, 1)]
-            for at, (kind, tour) in enumerate(rest):
+            rest = [
+                (vehicle_type, tour[tour != customer]) for vehicle_type, tour in worker.best_tours.routes()
+            ]
+            rest = [(vehicle_type, tour) for vehicle_type, tour in rest if len(tour)]
+            options = [[*rest, (vehicle_type, [customer])] for vehicle_type in (0, 1)]
+            for at, (vehicle_type, tour) in enumerate(rest):
                 for place in range(len(tour) + 1):
-                    options.append([*rest[:at], (kind, np.insert(tour, place, customer)), *rest[at + 1 :]])
-            priced = [hfvrp.evaluate(case, to_plan(case, problem, option)) for option in options]
-            worker.start_from(encode(rest), Goal(), until=0.0)
+                    options.append(
+                        [*rest[:at], (vehicle_type, np.insert(tour, place, customer)), *rest[at + 1 :]]
+                    )
+            priced = [hfvrp.evaluate(case, to_plan(problem, option)) for option in options]
+            worker.start_from(Tours.of(rest), Goal(), until=0.0)
             matched.append(worker.best == pytest.approx(min(p.total_cost for p in priced if p.feasible)))
     # One position in a hundred is overlooked on purpose.
     assert len(matched) > 30
@@ -137,11 +145,11 @@ def test_recombining_beats_the_plans_that_it_draws_on():
     case = hfvrp.load_case("r101-40", FITTED)
     worker = started_worker(case)
     worker.pool_within(math.inf, relative=False)
-    anneal(worker.search, worker.archive, 1500, 2000.0)  # Too hot to settle by itself.
+    run(worker.search, worker.archive, ANNEAL, 1500, 2000.0)  # Too hot to settle by itself.
     tours = Partition(worker.search.problem, [worker.archive], Goal(), 10_000).solve(
         worker.best, math.inf, lambda: False
     )
-    combined = hfvrp.evaluate(case, to_plan(case, worker.search.problem, tours))
+    combined = hfvrp.evaluate(case, to_plan(worker.search.problem, tours.routes()))
     assert combined.feasible
     assert combined.total_cost < worker.best - 1
 

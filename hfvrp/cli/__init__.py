@@ -1,5 +1,6 @@
 """The command line. Exit status: 0; 1 for an infeasible plan or none found; 2 for bad input."""
 
+import logging
 import sys
 
 import typer
@@ -20,6 +21,9 @@ app.command()(book.init)
 
 
 def main() -> None:
+    log = logging.getLogger("hfvrp")  # It says when the solver is being compiled.
+    log.setLevel(logging.INFO)
+    log.handlers = [logging.StreamHandler()]
     try:
         app(prog_name="hfvrp")
     except InputError as error:

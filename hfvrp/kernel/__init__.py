@@ -1,4 +1,5 @@
-"""The model again, compiled by numba, and the moves that search it. Start with `route.py`.
+"""The model again, compiled by numba: all arithmetic of time, energy, load and cost. Start with `route.py`.
 
-Nodes are numbered depot (0), customers, chargers. Kernels allocate nothing: Python hands them arrays.
+Nodes are numbered: a depot (0), the customers, the chargers, and then any further depots. Kernels allocate
+nothing. Python hands them arrays.
 """

@@ -3,36 +3,83 @@
 import ast
 import hashlib
 import inspect
+import logging
 import os
+import pickle
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
-from functools import cache
+from contextlib import suppress
+from copy import copy
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from llvmlite import binding, ir
+from numba.core import caching, codegen, compiler, registry, serialize, types
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # One element of a structured array. In a kernel its fields are attributes.
 index: Any = np.int64  # Widens an integer, so that a kernel is compiled for one width only.
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+# Without numba's runtime (_nrt), passing arrays costs no reference counting.
+_OPTIONS: Any = {"_nrt": False, "nogil": True, "forceinline": False, "error_model": "numpy"}
+_INNER: Any = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    return _compiled(function, forceinline=False)
+    """A compiled function that Python calls, or that other kernels `call` by its address."""
+    source = Path(inspect.getfile(function)).resolve()
+    return cached(numba.njit(**_OPTIONS)(function), lambda: f"{source.stem}-{fingerprint(source)}")
+
+
+def subroutine(function: Function, forceinline: bool = False) -> Function:
+    """A compiled function for kernels to call. It is optimised, and cached, as part of them."""
+    compiled: Any = numba.njit(pipeline_class=_PartOfCaller, **_INNER | {"forceinline": forceinline})(
+        function
+    )
+    compiled.__class__ = _Subroutine
+    return compiled
 
 
 def inlined(function: Function) -> Function:
-    """A kernel so small or so hot that calling it would cost more than running it."""
-    return _compiled(function, forceinline=True)
+    """A subroutine so small or so hot that calling it would cost more than running it."""
+    return subroutine(function, forceinline=True)
+
+
+def address_of(function: Any, *arguments: Any) -> int:
+    """Compile a kernel for arguments like these, without running it, and say where it is."""
+    signature = tuple(map(numba.typeof, arguments))
+    function.compile(signature)
+    compiled = function.overloads[signature]
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name))
+
+
+def _call(typing: Any, address: Any, like: Any, arguments: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given = [builder.extract_value(values[2], place) for place in range(len(arguments))]
+        form = ir.FunctionType(values[1].type, [value.type for value in given])
+        return builder.call(builder.inttoptr(values[0], form.as_pointer()), given)
+
+    return like(types.int64, like, arguments), generate
+
+
+# call(address, like, arguments) runs a function that is compiled apart, and only if a case needs it.
+# Nothing checks the types: they must be those given to `address_of`, and the result's is that of `like`.
+call: Any = intrinsic(_call)
 
 
 def record(**fields: type) -> np.dtype:
     """The type of a structured array, from field names and their types."""
     return np.dtype(list(fields.items()), align=True)
+
+
+def blank(dtype: np.dtype) -> Record:
+    """One record of zeros, which both Python and kernels can write to."""
+    return np.zeros(1, dtype)[0]
 
 
 def records(dtype: np.dtype, rows: list[dict[str, float]]) -> np.ndarray:
@@ -47,7 +94,8 @@ def fingerprint(source: Path) -> str:
     numba's own check misses an edit to a function that is called from another file.
     """
     text = source.read_bytes()
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {np.__version__}".encode() + text)
+    tools = sys.version, numba.__version__, np.__version__, os.environ.get("NUMBA_BOUNDSCHECK")
+    digest = hashlib.sha256(str(tools).encode() + text)
     for imported in sorted(set(_imported_files(source, text))):
         digest.update(fingerprint(imported).encode())
     return digest.hexdigest()[:16]
@@ -74,25 +122,92 @@ def cache_root() -> Path:
     return Path(home) / "hfvrp"
 
 
+def cached(compiled: Any, folder: Callable[[], str]) -> Any:
+    """Keep a numba function's machine code in a `folder` whose name changes whenever the code would."""
+    compiled._cache = _DiskCache(compiled.py_func.__name__, folder)
+    return compiled
+
+
+class _DiskCache(caching.NullCache):
+    """A file is named by what it holds and opens with a checksum, so processes need no lock.
+
+    A file that is cut short, or half written by another process, is compiled again. So is everything where
+    there is nowhere to write.
+    """
+
+    def __init__(self, name: str, folder: Callable[[], str]) -> None:
+        self.name, self.folder = name, folder
+
+    def file(self, signature: Any, context: Any) -> Path:
+        key = hashlib.sha256(str((signature, context.codegen().magic_tuple())).encode()).hexdigest()[:16]
+        return cache_root() / "kernels" / self.folder() / f"{self.name}-{key}"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        with suppress(OSError):
+            saved = self.file(signature, context).read_bytes()
+            if hashlib.sha256(saved[32:]).digest() == saved[:32]:
+                return compiler.CompileResult._rebuild(context, *pickle.loads(saved[32:]))
+        _announce()
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if not result.library.has_dynamic_globals:  # Those hold addresses in this process.
+            with suppress(OSError):
+                file, code = self.file(signature, result.target_context), serialize.dumps(result._reduce())
+                file.parent.mkdir(parents=True, exist_ok=True)
+                file.write_bytes(hashlib.sha256(code).digest() + code)
+
+
 @cache
-def _cache_folder(source: Path) -> str:
-    """Empty if there is nowhere to write, or no source file: the kernel is then compiled in each process."""
-    try:
-        folder = cache_root() / "kernels" / f"{source.stem}-{fingerprint(source)}"
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return ""
-    return str(folder)
+def _announce() -> None:
+    logging.getLogger("hfvrp").info(
+        "Compiling what this search needs. Later runs find it in %s.", cache_root()
+    )
 
 
-def _compiled(function: Function, forceinline: bool) -> Any:
-    # numba reads its cache folder when a function is decorated; other libraries keep theirs.
-    config: Any = numba.config
-    others, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(Path(inspect.getfile(function)).resolve())
-    # Without numba's runtime (_nrt), passing arrays costs no reference counting.
-    options: Any = {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": forceinline}
-    try:
-        return numba.njit(cache=bool(config.CACHE_DIR), nogil=True, error_model="numpy", **options)(function)
-    finally:
-        config.CACHE_DIR = others
+class _Subroutine(registry.CPUDispatcher):
+    """It has no machine code of its own. Called from Python, it is compiled once more, as a kernel."""
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._as_kernel(*arguments)
+
+    @cached_property
+    def _as_kernel(self) -> Any:
+        return kernel(self.py_func)
+
+
+class _Unoptimised(codegen.JITCodeLibrary):
+    """numba would optimise a function and make machine code of it once more for each caller above it."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        """Only a quick tidying, which spares the callers much more."""
+        passes = binding.create_new_module_pass_manager()
+        passes.add_always_inliner_pass()
+        passes.add_global_dead_code_eliminate_pass()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(self._final_module, self._codegen._pass_builder())
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        """Without machine code, there is nowhere to note the function's Python environment."""
+        without: Any = copy(self._codegen)
+        without.set_env = lambda name, environment: None
+        return without
+
+
+class _PartOfCaller(compiler.Compiler):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _Unoptimised(self.state.targetctx.codegen(), "subroutine")

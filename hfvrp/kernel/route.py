@@ -1,13 +1,16 @@
-"""Drive a route: the fast twin of `model/trip.py`, `costs.py` and `rules.py`."""
+"""Drive a route: the fast twin of `model/trip.py`, `costs.py` and `rules.py`.
+
+Every solver moves a vehicle by five verbs: `start`, `travel`, `serve`, `recharge` and `finish`.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hfvrp.kernel.compile import Record, index, inlined, kernel
-from hfvrp.kernel.problem import AT_OPENING, DEPOT, NEVER, Problem
-from hfvrp.kernel.speed import look_up
-from hfvrp.model.units import DAY, TOLERANCE
+from hfvrp.kernel.compile import Record, index, inlined, subroutine
+from hfvrp.kernel.problem import AT_OPENING, NEVER, Problem
+from hfvrp.kernel.speed import along_smooth_curve, along_steps
+from hfvrp.model.units import TOLERANCE
 
 NO_CHARGER = -1
 
@@ -25,14 +28,153 @@ class State(NamedTuple):
     excess: float  # By how much rules are broken, in minutes, kg and kWh. Zero if feasible.
 
 
+ANY_STATE = State(0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+
 @inlined
-def arrival(problem: Problem, time: float, km: float) -> float:
-    """When a leg that starts at `time` ends. With negative km: when one that ends at `time` starts."""
-    rules = problem.rules
-    if rules.pace > 0 or time > NEVER / 2:
-        return time + km * rules.pace
-    reading = look_up(problem.odometer, time * rules.pieces_per_minute, rules.km_per_day) + km
-    return look_up(problem.inverse_odometer, reading * rules.pieces_per_km, DAY)
+def start(problem: Problem, vehicle: Record, stops: np.ndarray, depart: float) -> State:
+    load = 0.0
+    for stop in stops:
+        load += problem.nodes[stop].delivery
+    excess = overshoot(load, vehicle.capacity)
+    if problem.params.has_volumes:
+        excess += excess_volume(problem, vehicle, stops)
+    return State(vehicle.depot, depart, depart, load, vehicle.battery, vehicle.fixed_cost, 0.0, excess)
+
+
+@inlined
+def travel(problem: Problem, vehicle: Record, state: State, node: int) -> State:
+    km, time = problem.km[state.node, node], arrival(problem, state.node, node, state.time)
+    use = km * (vehicle.use_per_km + vehicle.use_per_kg_km * state.load)
+    cooling = problem.params.closed_kwh * (time - state.time)
+    cost = state.cost + use * vehicle.use_price + cooling * vehicle.cooling_price
+    cost += km * vehicle.upkeep + (time - state.time) * vehicle.wage
+    return State(
+        node, state.depart, time, state.load, state.charge - use - cooling, cost, state.loss, state.excess
+    )
+
+
+@inlined
+def serve(problem: Problem, vehicle: Record, state: State) -> State:
+    params, customer = problem.params, problem.nodes[state.node]
+    begin = max(state.time, customer.ready)
+    wait, late, leave = begin - state.time, max(0.0, state.time - customer.due), begin + customer.service
+    cooling = params.closed_kwh * wait + params.open_kwh * customer.service
+    cost = state.cost + cooling * vehicle.cooling_price + wait * params.wait_price + late * params.late_price
+    cost += (
+        params.spoilage_price * customer.delivery * (leave - state.depart)
+        + (leave - state.time) * vehicle.wage
+    )
+    load = state.load - customer.delivery + customer.pickup
+    loss, excess = state.loss, state.excess + overshoot(load, vehicle.capacity)
+    excess += max(0.0, begin - state.depart - customer.shelf_life)
+    if late > 0:
+        loss += lost_satisfaction(problem, late)
+        excess += overshoot(late, 0.0) if params.hard else 0.0
+    return State(state.node, state.depart, leave, load, state.charge - cooling, cost, loss, excess)
+
+
+@inlined
+def recharge(problem: Problem, vehicle: Record, state: State, charger: int, kwh: float) -> State:
+    params, minutes = problem.params, kwh * problem.nodes[charger].minutes_per_kwh
+    cost = state.cost + kwh * params.fee + minutes * params.closed_kwh * vehicle.cooling_price
+    cost += minutes * vehicle.wage
+    time, charge = state.time + minutes, state.charge + kwh
+    return State(state.node, state.depart, time, state.load, charge, cost, state.loss, state.excess)
+
+
+@inlined
+def finish(problem: Problem, vehicle: Record, state: State) -> State:
+    state = travel(problem, vehicle, state, vehicle.depot)
+    return adding(state, 0.0, overshoot(state.time, deadline(problem, vehicle, state.depart)))
+
+
+@inlined
+def drive(problem: Problem, vehicle: Record, customers: np.ndarray, depart: float) -> State:
+    """Serve `customers` in order and return, charging only where the threshold rule says so."""
+    state = start(problem, vehicle, customers, depart)
+    for position in range(len(customers)):
+        state = travel(problem, vehicle, state, index(customers[position]))
+        state = battery_checked(vehicle, serve(problem, vehicle, state))
+        charger = required_charger(problem, vehicle, state, position == len(customers) - 1)
+        if charger != NO_CHARGER:
+            state = battery_checked(vehicle, travel(problem, vehicle, state, charger))
+            state = recharge(problem, vehicle, state, charger, vehicle.battery - state.charge)
+    return battery_checked(vehicle, finish(problem, vehicle, state))
+
+
+@inlined
+def required_charger(problem: Problem, vehicle: Record, state: State, last: bool) -> int:
+    """Where the threshold rule sends a vehicle that leaves a customer, or NO_CHARGER."""
+    if not vehicle.electric or problem.params.planned or problem.chargers.shape[1] == 0:
+        return NO_CHARGER
+    margin = travel(problem, vehicle, state, vehicle.depot).charge if last else state.charge - vehicle.trigger
+    return problem.chargers[state.node, 0] if margin < -TOLERANCE else NO_CHARGER
+
+
+@inlined
+def arrival(problem: Problem, origin: int, target: int, time: float) -> float:
+    """When a leg that starts at `time` ends."""
+    return _advance(problem, origin, target, time, problem.length[origin, target])
+
+
+@inlined
+def departure(problem: Problem, origin: int, target: int, time: float) -> float:
+    """When a leg that ends at `time` starts."""
+    return _advance(problem, origin, target, time, -problem.length[origin, target])
+
+
+@inlined
+def _advance(problem: Problem, origin: int, target: int, time: float, length: float) -> float:
+    if problem.params.pace > 0 or time > NEVER / 2:
+        return time + length * problem.params.pace
+    curve = problem.curves[curve_of(problem, origin, target)]
+    if problem.params.steps:
+        return along_steps(curve, problem.speed_table, time, length)
+    return along_smooth_curve(curve, problem.speed_table, time, length)
+
+
+@inlined
+def curve_of(problem: Problem, origin: int, target: int) -> np.uint64:
+    return np.uint64(problem.road[origin, target] if problem.params.has_roads else 0)
+
+
+@subroutine
+def usual_departure(problem: Problem, vehicle: Record, first: int) -> float:
+    """At opening, or so as to reach the first stop as its window opens."""
+    opening = problem.nodes[vehicle.depot].ready
+    if problem.params.departure == AT_OPENING or first > problem.params.customers:
+        return opening
+    return max(opening, departure(problem, vehicle.depot, first, problem.nodes[first].ready))
+
+
+@inlined
+def deadline(problem: Problem, vehicle: Record, depart: float) -> float:
+    """When a vehicle must be back: its depot closes, or its shift ends."""
+    return min(problem.nodes[vehicle.depot].due, depart + vehicle.longest_shift)
+
+
+@subroutine
+def excess_volume(problem: Problem, vehicle: Record, stops: np.ndarray) -> float:
+    """How far the fullest moment is over the limit. It is counted in kg, as the same share of capacity."""
+    picked = peak = 0.0
+    for stop in stops:
+        picked += problem.nodes[stop].pickup_volume
+        peak = max(peak + problem.nodes[stop].volume, picked)
+    return overshoot(peak, vehicle.capacity_m3) * vehicle.capacity / vehicle.capacity_m3
+
+
+@inlined
+def lost_satisfaction(problem: Problem, late: float) -> float:
+    return 1 - 1 / (1 + problem.params.sensitivity * late * late)
+
+
+@inlined
+def carrying(vehicle: Record, state: State, kg: float, km: float) -> State:
+    """The state as it would be if `kg` more had been on board for the last `km`."""
+    use = vehicle.use_per_kg_km * kg * km
+    load, charge, cost = state.load + kg, state.charge - use, state.cost + use * vehicle.use_price
+    return State(state.node, state.depart, state.time, load, charge, cost, state.loss, state.excess)
 
 
 @inlined
@@ -41,116 +183,19 @@ def overshoot(value: float, limit: float) -> float:
 
 
 @inlined
-def usual_departure(problem: Problem, first: int) -> float:
-    """At opening, or so as to reach the first stop as its window opens."""
-    opening = problem.nodes[DEPOT].ready
-    if problem.rules.departure == AT_OPENING or first > problem.rules.customers:
-        return opening
-    return max(opening, arrival(problem, problem.nodes[first].ready, -problem.km[DEPOT, first]))
-
-
-@inlined
-def set_out(problem: Problem, vehicle: Record, stops: np.ndarray, depart: float) -> State:
-    load = 0.0
-    for stop in stops:
-        load += problem.nodes[stop].delivery
-    excess = overshoot(load, vehicle.capacity)
-    return State(DEPOT, depart, depart, load, vehicle.battery, vehicle.fixed_cost, 0.0, excess)
-
-
-@inlined
-def travel(problem: Problem, vehicle: Record, state: State, node: int) -> State:
-    km = problem.km[state.node, node]
-    time = arrival(problem, state.time, km)
-    use = km * (vehicle.use_per_km + vehicle.use_per_kg_km * state.load)
-    cooling = problem.rules.closed_kwh * (time - state.time)
-    cost = state.cost + use * vehicle.use_price + cooling * problem.rules.cooling_price
-    charge = state.charge - use - cooling
-    return State(index(node), state.depart, time, state.load, charge, cost, state.loss, state.excess)
-
-
-@inlined
-def serve(problem: Problem, vehicle: Record, state: State) -> State:
-    rules, customer = problem.rules, problem.nodes[state.node]
-    start = max(state.time, customer.ready)
-    wait, late, leave = start - state.time, max(0.0, state.time - customer.due), start + customer.service
-    cooling = rules.closed_kwh * wait + rules.open_kwh * customer.service
-    cost = state.cost + cooling * rules.cooling_price + wait * rules.wait_price + late * rules.late_price
-    cost += rules.spoilage_price * customer.delivery * (leave - state.depart)
-    load = state.load - customer.delivery + customer.pickup
-    loss, excess = state.loss, state.excess + overshoot(load, vehicle.capacity)
-    excess += max(0.0, start - state.depart - customer.shelf_life)
-    if late > 0:
-        loss += 1 - 1 / (1 + rules.sensitivity * late * late)
-        excess += overshoot(late, 0.0) if rules.hard else 0.0
-    return State(state.node, state.depart, leave, load, state.charge - cooling, cost, loss, excess)
-
-
-@inlined
-def recharge(problem: Problem, state: State, kwh: float) -> State:
-    rules = problem.rules
-    minutes = kwh * rules.minutes_per_kwh
-    cost = state.cost + kwh * rules.fee + minutes * rules.closed_kwh * rules.cooling_price
-    time, charge = state.time + minutes, state.charge + kwh
-    return State(state.node, state.depart, time, state.load, charge, cost, state.loss, state.excess)
-
-
-@inlined
-def breaking(state: State, excess: float) -> State:
-    node, depart, time, load, charge, cost, loss, before = state
-    return State(node, depart, time, load, charge, cost, loss, before + excess)
+def adding(state: State, cost: float, excess: float) -> State:
+    cost, excess = state.cost + cost, state.excess + excess
+    return State(state.node, state.depart, state.time, state.load, state.charge, cost, state.loss, excess)
 
 
 @inlined
 def battery_checked(vehicle: Record, state: State) -> State:
-    return breaking(state, overshoot(vehicle.floor, state.charge))
+    return adding(state, 0.0, overshoot(vehicle.floor, state.charge))
 
 
 @inlined
-def come_home(problem: Problem, vehicle: Record, state: State) -> State:
-    state = travel(problem, vehicle, state, DEPOT)
-    return breaking(state, overshoot(state.time, problem.nodes[DEPOT].due))
-
-
-@inlined
-def required_charger(problem: Problem, vehicle: Record, state: State, last: bool) -> int:
-    """Where the threshold rule sends a vehicle that leaves a customer, or NO_CHARGER."""
-    if not vehicle.electric or problem.rules.planned or problem.chargers.shape[1] == 0:
-        return NO_CHARGER
-    margin = travel(problem, vehicle, state, DEPOT).charge if last else state.charge - vehicle.trigger
-    return problem.chargers[state.node, 0] if margin < -TOLERANCE else NO_CHARGER
-
-
-@inlined
-def fill_up_at(problem: Problem, vehicle: Record, state: State, charger: int) -> State:
-    state = battery_checked(vehicle, travel(problem, vehicle, state, charger))
-    return recharge(problem, state, vehicle.battery - state.charge)
-
-
-@inlined
-def drive(problem: Problem, vehicle: Record, customers: np.ndarray, depart: float) -> State:
-    """Serve `customers` in order and return, charging only where the threshold rule says so."""
-    state = set_out(problem, vehicle, customers, depart)
-    for position, customer in enumerate(customers):
-        state = battery_checked(vehicle, serve(problem, vehicle, travel(problem, vehicle, state, customer)))
-        charger = required_charger(problem, vehicle, state, position == len(customers) - 1)
-        if charger != NO_CHARGER:
-            state = fill_up_at(problem, vehicle, state, charger)
-    return battery_checked(vehicle, come_home(problem, vehicle, state))
-
-
-@kernel
-def list_stops(problem: Problem, kind: int, customers: np.ndarray, depart: float, stops: np.ndarray) -> int:
-    """Write out the stops that `drive` makes, and return how many there are."""
-    vehicle, count = problem.vehicles[kind], 0
-    state = set_out(problem, vehicle, customers, depart)
-    for position, customer in enumerate(customers):
-        state = serve(problem, vehicle, travel(problem, vehicle, state, customer))
-        stops[count] = customer
-        count += 1
-        charger = required_charger(problem, vehicle, state, position == len(customers) - 1)
-        if charger != NO_CHARGER:
-            state = fill_up_at(problem, vehicle, state, charger)
-            stops[count] = charger
-            count += 1
-    return count
+def is_better(state: State, other: State, weight: float) -> bool:
+    """It breaks rules by less, or else costs less. `weight` is the price of a unit of lost satisfaction."""
+    if state.excess != other.excess:
+        return state.excess < other.excess - TOLERANCE / 2 or state.excess == 0
+    return state.cost + weight * state.loss < other.cost + weight * other.loss - TOLERANCE

@@ -1,64 +1,150 @@
 """Between plans, which users see, and tours, which kernels search."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from hfvrp.kernel.charging.workspace import workspace
-from hfvrp.kernel.pricing import SEARCH_STEP, choose
-from hfvrp.kernel.problem import Problem, kernel_order
-from hfvrp.kernel.route import list_stops
+from hfvrp.kernel.compile import address_of
+from hfvrp.kernel.departure import follow
+from hfvrp.kernel.evaluation import choose, evaluate_each, workspace
+from hfvrp.kernel.problem import AT_BEST_TIME, Problem, kernel_order
+from hfvrp.kernel.route import State
+from hfvrp.kernel.signals import Signals
+from hfvrp.kernel.workspace import Workspace
 from hfvrp.model.case import Case
 from hfvrp.model.plan import Plan, Route
 
-FINAL_STEP = 1.0  # Minutes between the departures tried for the cheapest plan.
 # A search prunes labels by a cost limit. Without one, more must be kept to find the same chargers again.
 FINAL_BREADTH = 16
 
-# A route as kernels see it: the number of its vehicle type, and its customers.
-Tour = tuple[int, np.ndarray]
+
+class Tours(NamedTuple):
+    """A plan as kernels see it: the customers' numbers, route after route, without chargers or times."""
+
+    customers: np.ndarray
+    ends: np.ndarray  # Where each route ends in `customers`.
+    types: np.ndarray  # Each route's vehicle type.
+
+    @classmethod
+    def of(cls, routes: Iterable[tuple[int, Sequence[int] | np.ndarray]]) -> Self:
+        """From a vehicle type and the customers of each route."""
+        routes = [route for route in routes if len(route[1])]
+        customers = np.concatenate([np.zeros(0, np.int32), *(own for _, own in routes)], dtype=np.int32)
+        ends = np.cumsum([len(own) for _, own in routes], dtype=np.int32)
+        return cls(customers, ends, np.array([vehicle_type for vehicle_type, _ in routes], np.int32))
+
+    def routes(self) -> Iterator[tuple[int, np.ndarray]]:
+        return zip(self.types.tolist(), np.split(self.customers, self.ends[:-1]), strict=False)
+
+    def evaluated(self, problem: Problem, work: Workspace, weight: float = 0.0) -> np.ndarray:
+        """A row for each route: its cost, its lost satisfaction, and by how much it breaks rules."""
+        out = np.empty((len(self.ends), 3))
+        evaluate_each(problem, work, *self, float(weight), out)
+        return out
 
 
-def to_tours(case: Case, plan: Plan) -> list[Tour]:
-    """The routes of `plan` that serve someone, without their chargers."""
-    number = {customer.id: number for number, customer in enumerate(case.customers, start=1)}
-    kinds = list(case.params.vehicles)
-    tours = [
-        (
-            kinds.index(route.vehicle),
-            np.array([number[s] for s in route.stops if s in number], dtype=np.int32),
-        )
+def check_customers(problem: Problem, customers: np.ndarray) -> None:
+    """Kernels check no index, so nothing may enter one that would overrun its arrays."""
+    last = problem.params["customers"]
+    if not (
+        len(customers)
+        and customers.min() > 0
+        and customers.max() <= last
+        and np.bincount(customers).max() == 1
+    ):
+        raise ValueError(f"customers are numbered from 1 to {last}, and none may come twice: {customers}")
+
+
+def to_tours(case: Case, plan: Plan) -> Tours:
+    """The routes of `plan` that serve someone. A customer who comes twice keeps the first visit."""
+    unserved = {customer.id: number for number, customer in enumerate(case.customers, start=1)}
+    names = list(case.params.vehicles)
+    return Tours.of(
+        (names.index(route.vehicle), [unserved.pop(stop) for stop in route.stops if stop in unserved])
         for route in plan.routes
-    ]
-    return [tour for tour in tours if len(tour[1])]
+    )
 
 
-def to_plan(
-    case: Case, problem: Problem, tours: Iterable[tuple[int, Sequence[int] | np.ndarray]], weight: float = 0.0
-) -> Plan:
-    """Write out tours in full, with their chargers, amounts and departures."""
-    nodes, names, work = kernel_order(case), list(case.params.vehicles), workspace(problem, FINAL_BREADTH)
-    chooses_departure = case.params.dispatch.departure == "best"
-    routes = []
-    for kind, tour in sorted(tours, key=lambda tour: (tour[0], list(tour[1]))):
-        customers = np.array(tour, dtype=np.int32)
-        arguments = (problem, work, problem.vehicles[kind], customers, float(weight), np.inf)
-        state, count = choose(*arguments, SEARCH_STEP)
-        # A finer scan would move a plan that was chosen for its satisfaction, so only the cheapest gets one.
-        if chooses_departure and weight == 0:
-            finer, finer_count = choose(*arguments, FINAL_STEP)
-            improves = (finer.excess, finer.cost) <= (state.excess, state.cost)
-            state, count = (finer, finer_count) if improves else choose(*arguments, SEARCH_STEP)
-        amounts = None
-        if count and problem.rules["partial"]:
-            amounts = tuple(work.taken[:count][work.stops[:count] > len(case.customers)].tolist())
-        count = count or list_stops(problem, int(kind), customers, state.depart, work.stops)
-        stops = tuple(nodes[stop].id for stop in work.stops[:count])
-        routes.append(Route(names[kind], stops, state.depart if chooses_departure else None, amounts))
-    return Plan(tuple(routes))
+class Planner:
+    """Writes tours out in full. Making one compiles what it needs, so that no search's clock has to."""
 
+    def __init__(self, problem: Problem, signals: Signals | None = None) -> None:
+        self.problem, self.case, self.nodes = problem, problem.case, kernel_order(problem.case)
+        self.numbers = {node.id: number for number, node in enumerate(self.nodes)}
+        self.signals = Signals(notes=signals.notes if signals else {})  # It is never out of time.
+        self.work = workspace(problem, self.signals, FINAL_BREADTH, longest=50)
+        address_of(follow, problem, self.work, problem.vehicles[0], np.zeros(1, np.int32), 0.0)
 
-def compile_to_plan(case: Case, problem: Problem) -> None:
-    """Compile what `to_plan` needs now, and not on a search's clock."""
-    to_plan(case, problem, [(0, [1])])
-    list_stops(problem, 0, np.zeros(0, np.int32), 0.0, np.zeros(0, np.int32))
+    def plan(self, tours: Tours, weight: float = 0.0) -> Plan:
+        """With the chargers, amounts and departures that are best at this `weight` on lost satisfaction."""
+        if len(tours.ends):
+            check_customers(self.problem, tours.customers)
+        routes = sorted(tours.routes(), key=lambda route: (route[0], route[1].tolist()))
+        return Plan(tuple(self._route(*route, float(weight)) for route in routes))
+
+    def follow(self, route: Route) -> tuple[State, tuple[str, ...]]:
+        """Drive a route with its own departure and amounts. Returns the last state and the stops made."""
+        vehicle = self.problem.vehicles[list(self.case.params.vehicles).index(route.vehicle)]
+        stops = np.array([self.numbers[stop] for stop in route.stops], np.int32)
+        is_charger = stops > len(self.case.customers)
+        self._make_room(len(stops))
+        self.work.status["planned"] = planned = len(stops) * vehicle["plans_chargers"]
+        if planned:
+            self.work.plan["node"][:planned] = stops
+            self.work.plan["wished"][:planned][is_charger] = -np.array(route.charge_kwh or np.inf, float)
+        state = follow(
+            self.problem,
+            self.work,
+            vehicle,
+            stops[~is_charger],
+            np.nan if route.depart is None else float(route.depart),
+        )
+        return state, self._logged_stops()
+
+    def _route(self, vehicle_type: int, customers: np.ndarray, weight: float) -> Route:
+        problem, name = self.problem, list(self.case.params.vehicles)[vehicle_type]
+        self._make_room(len(customers))
+        if self.work.status["choose"]:
+            arguments = problem, self.work, problem.vehicles[vehicle_type], customers
+            depart = self._choose(*arguments, weight).depart
+            follow(*arguments, depart)
+        else:
+            depart = self.follow(Route(name, tuple(self.nodes[stop].id for stop in customers)))[0].depart
+        amounts, log = None, self.work.log[1 : self.work.status["logged"] - 1]
+        if self.work.status["planned"] and problem.params["partial"]:
+            charges = log[log["node"] > len(self.case.customers)]
+            amounts = tuple((charges["charge"] - charges["charge_on_arrival"]).tolist())
+        return Route(
+            name,
+            self._logged_stops(),
+            depart if self.case.params.dispatch.departure == "best" else None,
+            amounts,
+        )
+
+    def _choose(
+        self, problem: Problem, work: Workspace, vehicle: np.void, customers: np.ndarray, weight: float
+    ) -> State:
+        """Under terms the cheapest plan tries every minute. That would move one chosen to be punctual."""
+        arguments, step = (problem, work, vehicle, customers, weight, np.inf), work.status["departure_step"]
+        state = choose(*arguments)
+        if (
+            problem.params["has_terms"]
+            and problem.params["departure"] == AT_BEST_TIME
+            and step > 1
+            and not weight
+        ):
+            work.status["departure_step"] = 1
+            finer = choose(*arguments)
+            work.status["departure_step"] = step
+            return finer if (finer.excess, finer.cost) <= (state.excess, state.cost) else choose(*arguments)
+        return state
+
+    def _logged_stops(self) -> tuple[str, ...]:
+        return tuple(
+            self.nodes[stop].id for stop in self.work.log["node"][1 : self.work.status["logged"] - 1]
+        )
+
+    def _make_room(self, stops: int) -> None:
+        if stops >= len(self.work.ahead):
+            self.work = workspace(self.problem, self.signals, FINAL_BREADTH, longest=2 * stops)

@@ -118,9 +118,8 @@ class Case:
 
     @cached_property
     def curves(self) -> dict[str, SpeedProfile]:
-        """The speed curves by the names that `roads` uses."""
-        named = self.params.roads | {"": self.params.speed_kmh}
-        return {name: SpeedProfile(named[name], self.params.speed_shape) for name in sorted(named)}
+        shape = self.params.speed_shape
+        return {name: SpeedProfile(knots, shape) for name, knots in self.params.curves.items()}
 
     @property
     def coordinates(self) -> tuple[str, str] | None:
@@ -157,6 +156,17 @@ class Case:
             return curve, float(self.distances[leg])
         return curve, float(self.minutes[leg]) * curve.top_speed / HOUR
 
+    def minutes_at_top_speed(self) -> np.ndarray:
+        """Of each leg, in the table's order."""
+        if self.minutes is None:
+            minutes = self.distances * (HOUR / self.speed.top_speed)
+            for name in () if self.roads is None else self.params.roads:
+                minutes[self.roads == name] *= self.speed.top_speed / self.curves[name].top_speed
+        else:
+            minutes = np.array(self.minutes, dtype=float, order="C")
+        np.fill_diagonal(minutes, 0.0)
+        return minutes
+
     def arrival(self, origin: Node, destination: Node, departure: float) -> float:
         """When a leg that starts at `departure` ends [34, 36]."""
         curve, km = self.road(origin, destination)
@@ -176,14 +186,13 @@ class Case:
         given = {"matrix": self.matrix, "minutes": self.minutes, "roads": self.roads}
         return {key: matrix for key, matrix in given.items() if matrix is not None}
 
-    def _optional_columns(self) -> dict[str, pd.Series]:
-        kinds, limited = self.nodes["kind"], any(each.capacity_m3 for each in self.params.vehicles.values())
-        volumes = {
-            column: optional_numbers(self.nodes, column, (kinds == "customer") & limited, self.name).fillna(0)
-            for column in ("volume", "pickup_volume")
-        }
-        power = optional_numbers(self.nodes, "power_kw", kinds == "charger", self.name)
-        return volumes | {"power_kw": power.fillna(self.params.charging.power_kw)}
+    def _optional_columns(self) -> dict[str, Any]:
+        limits_volume = any(each.capacity_m3 for each in self.params.vehicles.values())
+        columns = {"volume": 0.0, "pickup_volume": 0.0, "power_kw": self.params.charging.power_kw}
+        for column in (column for column in columns if column in self.nodes):
+            used = ["charger"] if column == "power_kw" else ["customer"] * limits_volume
+            columns[column] = optional_numbers(self.nodes, column, used, self.name).fillna(columns[column])
+        return columns
 
     def _check_matrices(self) -> None:
         for key, matrix in self._matrices.items():
@@ -193,7 +202,7 @@ class Case:
                 what = "a distance" if key == "matrix" else "a time"
                 raise InputError(f"{self.name}: the matrix has {what} that is negative or not a number")
         for name in () if self.roads is None else pd.unique(self.roads.ravel()):
-            if name not in self.curves:
+            if name not in self.params.curves:
                 known = suggest(name, self.params.roads) if self.params.roads else ""
                 raise InputError(f"{self.name}: the parameters have no speeds for the road '{name}'. {known}")
 

@@ -74,14 +74,14 @@ def _scan(case: Case, route: Route, best: Trial, earliest: float, step: float) -
 
 
 def _next_kink(case: Case, trip: Trip) -> float:
-    """The next departure at which a stop is reached as its window opens or closes, or a leg meets a knot."""
+    """The next departure at which a stop is reached as its window opens or closes, or at a step of speed."""
     time = math.inf
     for before, visit in reversed(list(pairwise(trip.visits))):
         node, curve = visit.node, case.road(before.node, visit.node)[0]
-        marks = [curve.next_knot(visit.arrival + FINEST_STEP), node.ready, node.due]
+        marks = [curve.next_step(visit.arrival + FINEST_STEP), node.ready, node.due]
         marks.append(math.inf if visit.wait else time - (visit.leave - visit.start))
         time = min((mark for mark in marks if mark > visit.arrival + TOLERANCE), default=math.inf)
-        time = min(case.departure(before.node, node, time), curve.next_knot(before.leave + FINEST_STEP))
+        time = min(case.departure(before.node, node, time), curve.next_step(before.leave + FINEST_STEP))
     return max(time, trip.depart + FINEST_STEP)
 
 

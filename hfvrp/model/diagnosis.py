@@ -6,16 +6,25 @@ and on shortest paths, since with a matrix a detour can be shorter than the dire
 
 import math
 from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 
 from hfvrp.model.case import Case
 from hfvrp.model.nodes import Node
 from hfvrp.model.parameters import Vehicle
+from hfvrp.model.speed import SpeedProfile
 from hfvrp.model.trip import leg_use
 from hfvrp.model.units import DAY, HOUR, SHARE_TOLERANCE, clock
 
 MARGIN = 1e-3  # Minutes, kg or kWh. Wider than the rules' own tolerance, so that rounding proves nothing.
+# What a customer hands over or receives, in which unit, and the vehicle's limit on it.
+LOADS = {
+    "delivery": ("kg", "capacity_kg"),
+    "pickup": ("kg", "capacity_kg"),
+    "volume": ("m³", "capacity_m3"),
+    "pickup_volume": ("m³", "capacity_m3"),
+}
 
 
 def diagnose(case: Case) -> list[str]:
@@ -23,131 +32,155 @@ def diagnose(case: Case) -> list[str]:
     fleet = {name: vehicle for name, vehicle in case.params.vehicles.items() if vehicle.count}
     if not fleet:
         return ["The fleet has no vehicles. Raise a vehicle type's count."]
-    out, back = _shortest(case, [case.depot.row]), _shortest(case, [case.depot.row], inward=True)
-    to_plug = _shortest(case, [node.row for node in (case.depot, *case.chargers)], inward=True)
-    fastest = _top_speed(case)
-    largest = max(fleet.values(), key=lambda vehicle: vehicle.capacity_kg)
-    from_plug = {name: _from_plug(case, vehicle) for name, vehicle in fleet.items() if vehicle.electric}
+    reach_from = cache(partial(Reach, case))
+    reaches = {name: reach_from(case.depot_of(vehicle)) for name, vehicle in fleet.items()}
+    from_plug = {
+        name: reaches[name].from_plug(vehicle) for name, vehicle in fleet.items() if vehicle.electric
+    }
 
     reasons, able = [], {}
     for customer in case.customers:
-        row = customer.row
-        unable = {name: _too_heavy(customer, vehicle) for name, vehicle in fleet.items()}
-        for name, km in from_plug.items():
-            unable[name] = unable[name] or _out_of_range(
-                case, customer, fleet[name], km[row], to_plug[row], fastest
-            )
-        causes = list(_too_slow(case, customer, out[row], back[row], fastest))
-        if heavy := _too_heavy(customer, largest):
-            causes.append(heavy)
-        elif all(unable.values()):
-            causes += [f"for '{name}' vehicles it is {cause}" for name, cause in unable.items()]
-        else:
-            able[customer] = frozenset(name for name in fleet if not unable[name])
-        reasons += [f"Customer {customer.id} cannot be served: {cause}" for cause in causes]
+        causes = {}
+        for name, vehicle in fleet.items():
+            causes[name] = [*reaches[name].too_slow(customer, vehicle), *_too_large(customer, vehicle)]
+            if vehicle.electric:
+                causes[name] += reaches[name].out_of_range(customer, vehicle, from_plug[name][customer.row])
+        if types := frozenset(name for name in fleet if not causes[name]):
+            able[customer] = types
+            continue
+        shared = [cause for cause in causes[name] if all(cause in own for own in causes.values())]
+        shared = shared or [f"for '{name}' vehicles it is {own[0]}" for name, own in causes.items()]
+        reasons += [f"Customer {customer.id} cannot be served: {cause}" for cause in shared]
     reasons += _overloads(fleet, able)
     if case.params.dispatch.use_all_vehicles:
         reasons += _idle_vehicles(case, fleet, able)
     return reasons
 
 
-def _shortest(case: Case, ends: list[int], inward: bool = False) -> np.ndarray:
-    """Km from the nearest of `ends` to each node, or from each node to it. Dijkstra's method."""
-    km = case.distances.T if inward else case.distances
-    best = km[ends].min(axis=0)
-    if case.matrix is None and case.params.distance.rounding == "none":
-        return best  # No detour beats a straight line.
-    unsettled = np.ones(len(best), dtype=bool)
+class Reach:
+    """The least distances and times from one depot and back."""
+
+    def __init__(self, case: Case, depot: Node) -> None:
+        self.case, self.depot = case, depot
+        self.is_metric = case.matrix is None and case.params.distance.rounding == "none"
+        plugs = [node.row for node in (depot, *case.chargers)]
+        self.to_plug = _shortest(case.distances.T, plugs, self.is_metric)
+        self.by_km = case.minutes is None and case.roads is None
+        # Time follows `curve` over `lengths`. Where roads differ, only their top speeds are sure.
+        self.curve, lengths = case.speed, case.distances
+        if not self.by_km:
+            self.curve = case.speed if case.roads is None else SpeedProfile({"00:00": HOUR})
+            lengths = case.minutes_at_top_speed() * (self.curve.top_speed / HOUR)
+        self.out, self.back = (
+            _shortest(way, [depot.row], self.is_metric and self.by_km) for way in (lengths, lengths.T)
+        )
+        # While the depot is open. The curve has its peaks at knots.
+        closes = min(depot.due, depot.ready + DAY)
+        times = [
+            depot.ready,
+            closes,
+            *(depot.ready + (time - depot.ready) % DAY for time in self.curve.times),
+        ]
+        self.top_speed = max(self.curve.speed(time) for time in times if time <= closes)
+        self._soonest = cache(self._soonest_times)
+
+    def too_slow(self, customer: Node, vehicle: Vehicle) -> Iterator[str]:
+        params, out, (arrival, home) = self.case.params, self.out[customer.row], self._soonest(customer)
+        away = f"{out:.1f} km" if self.by_km else f"{out / self.top_speed * HOUR:.0f} min"
+        if params.windows.hard and arrival > customer.due + MARGIN:
+            yield (
+                f"too late. No vehicle arrives before {clock(arrival)}, and its window closes at "
+                f"{clock(customer.due)}. Widen the window, open the depot earlier, or set windows.hard=false."
+            )
+        if home > self.depot.due + MARGIN:
+            yield (
+                f"too late. At {away} away, no vehicle is back before {clock(home)}, and the depot closes "
+                f"at {clock(self.depot.due)}. Keep it open longer, or check the customer's place and window."
+            )
+        freshness = math.exp(-params.cold_chain.spoilage_per_hour * out / self.top_speed)
+        if freshness < customer.min_freshness - 10 * SHARE_TOLERANCE:
+            yield (
+                f"not fresh. After {away} freshness is at most {freshness:.4f}, and its floor is "
+                f"{customer.min_freshness:g}. Lower min_freshness, or check the customer's place."
+            )
+        hours = (out + self.back[customer.row]) / self.top_speed + customer.service / HOUR
+        if vehicle.max_hours and hours > vehicle.max_hours + MARGIN / HOUR:
+            yield (
+                f"too far for a shift. There and back takes at least {hours:.2f} h, and a shift lasts "
+                f"{vehicle.max_hours:g} h. Raise max_hours, or add vehicles at a nearer depot."
+            )
+
+    def from_plug(self, vehicle: Vehicle) -> np.ndarray:
+        """Km to each node from the depot, or from the nearest charger that the vehicle might get to."""
+        plugs = [self.depot.row]
+        while True:
+            km = _shortest(self.case.distances, plugs, self.is_metric)
+            within = km * vehicle.use_empty <= self._usable_kwh(vehicle) + MARGIN
+            reached = [self.depot.row, *(node.row for node in self.case.chargers if within[node.row])]
+            if len(reached) == len(plugs):
+                return km
+            plugs = reached
+
+    def out_of_range(self, customer: Node, vehicle: Vehicle, there: float) -> Iterator[str]:
+        cold, on = self.case.params.cold_chain, self.to_plug[customer.row]
+        kwh = leg_use(vehicle, there, customer.delivery) + leg_use(vehicle, on, customer.pickup)
+        kwh += (
+            cold.closed_kw * (there + on) / self.top_speed * self.by_km
+            + cold.open_kw * customer.service / HOUR
+        )
+        if kwh > self._usable_kwh(vehicle) + MARGIN:
+            yield (
+                f"out of range. The {there + on:.1f} km from one charge to the next take at least "
+                f"{kwh:.1f} kWh, and the battery gives {self._usable_kwh(vehicle):g} kWh. "
+                "Add a charger on the way, a larger battery or a fuel vehicle."
+            )
+
+    def _soonest_times(self, customer: Node) -> tuple[float, float]:
+        """Of arriving there, and of being back."""
+        arrival = self.curve.arrival(self.depot.ready, self.out[customer.row])
+        return arrival, self.curve.arrival(
+            max(arrival, customer.ready) + customer.service, self.back[customer.row]
+        )
+
+    def _usable_kwh(self, vehicle: Vehicle) -> float:
+        return (vehicle.battery_kwh or 0.0) * (1 - self.case.params.reserve)
+
+
+def _shortest(legs: np.ndarray, starts: list[int], is_metric: bool) -> np.ndarray:
+    """From the nearest of `starts` to each node, by Dijkstra's method. No detour beats a straight line."""
+    best, unsettled = legs[starts].min(axis=0), np.full(len(legs), not is_metric)
     while unsettled.any():
         nearest = np.where(unsettled, best, np.inf).argmin()
         unsettled[nearest] = False
-        np.minimum(best, best[nearest] + km[nearest], out=best)
+        np.minimum(best, best[nearest] + legs[nearest], out=best)
     return best
 
 
-def _top_speed(case: Case) -> float:
-    """While the depot is open. The curve has its peaks at knots."""
-    opens, closes = case.depot.ready, min(case.depot.due, case.depot.ready + DAY)
-    knots = [opens + (time - opens) % DAY for time in case.speed.times]
-    return max(case.speed.speed(time) for time in (opens, closes, *knots) if time <= closes)
-
-
-def _usable_kwh(case: Case, vehicle: Vehicle) -> float:
-    return (vehicle.battery_kwh or 0.0) * (1 - case.params.reserve)
-
-
-def _from_plug(case: Case, vehicle: Vehicle) -> np.ndarray:
-    """Km to each node from the depot, or from the nearest charger that the vehicle might get to."""
-    plugs = [case.depot.row]
-    while True:
-        km = _shortest(case, plugs)
-        within = km * vehicle.use_empty <= _usable_kwh(case, vehicle) + MARGIN
-        reached = [case.depot.row, *(node.row for node in case.chargers if within[node.row])]
-        if len(reached) == len(plugs):
-            return km
-        plugs = reached
-
-
-def _too_heavy(customer: Node, vehicle: Vehicle) -> str:
-    kg, what = max((customer.delivery, "delivery"), (customer.pickup, "pickup"))
-    if kg <= vehicle.capacity_kg + MARGIN:
-        return ""
-    return (
-        f"too heavy, with a {what} of {kg:g} kg against a capacity of {vehicle.capacity_kg:g} kg. "
-        "Split the order into several rows, or add a larger vehicle."
-    )
-
-
-def _out_of_range(case: Case, customer: Node, vehicle: Vehicle, there: float, on: float, kmh: float) -> str:
-    cold = case.params.cold_chain
-    driving = leg_use(vehicle, there, customer.delivery) + leg_use(vehicle, on, customer.pickup)
-    kwh = driving + cold.closed_kw * (there + on) / kmh + cold.open_kw * customer.service / HOUR
-    if kwh <= _usable_kwh(case, vehicle) + MARGIN:
-        return ""
-    return (
-        f"out of range. The {there + on:.1f} km from one charge to the next take at least {kwh:.1f} kWh, "
-        f"and the battery gives {_usable_kwh(case, vehicle):g} kWh. "
-        "Add a charger on the way, a larger battery or a fuel vehicle."
-    )
-
-
-def _too_slow(case: Case, customer: Node, out: float, back: float, kmh: float) -> Iterator[str]:
-    depot = case.depot
-    arrival = case.speed.arrival(depot.ready, out)
-    if case.params.windows.hard and arrival > customer.due + MARGIN:
-        yield (
-            f"too late. No vehicle arrives before {clock(arrival)}, and its window closes at "
-            f"{clock(customer.due)}. Widen the window, open the depot earlier, or set windows.hard=false."
-        )
-    home = case.speed.arrival(max(arrival, customer.ready) + customer.service, back)
-    if home > depot.due + MARGIN:
-        yield (
-            f"too late. At {out:.1f} km away, no vehicle is back before {clock(home)}, and the depot "
-            f"closes at {clock(depot.due)}. Keep it open longer, or check the customer's place and window."
-        )
-    freshness = math.exp(-case.params.cold_chain.spoilage_per_hour * out / kmh)
-    if freshness < customer.min_freshness - 10 * SHARE_TOLERANCE:
-        yield (
-            f"not fresh. After {out:.1f} km freshness is at most {freshness:.4f}, and its floor is "
-            f"{customer.min_freshness:g}. Lower min_freshness, or check the customer's place."
-        )
+def _too_large(customer: Node, vehicle: Vehicle) -> Iterator[str]:
+    for what, (unit, limit) in LOADS.items():
+        if (amount := getattr(customer, what)) > (room := getattr(vehicle, limit) or math.inf) + MARGIN:
+            yield (
+                f"too {'heavy' if unit == 'kg' else 'bulky'}, with a {what} of {amount:g} {unit} "
+                f"against a capacity of {room:g} {unit}. "
+                "Split the order into several rows, or add a larger vehicle."
+            )
 
 
 def _overloads(fleet: dict[str, Vehicle], able: dict[Node, frozenset[str]]) -> Iterator[str]:
     """`able` has, for each customer that some vehicle might serve, the types that might."""
     for types in sorted({frozenset(fleet), *able.values()}, key=sorted):
-        room = sum(fleet[name].count * fleet[name].capacity_kg for name in types)
         theirs = [customer for customer, names in able.items() if names <= types]
         who = (
             "in all"
             if len(types) == len(fleet)
             else f"that only {' or '.join(map(repr, sorted(types)))} vehicles can take"
         )
-        for what in ("delivery", "pickup"):
-            if (kg := sum(getattr(customer, what) for customer in theirs)) > room + MARGIN * len(theirs):
+        for what, (unit, limit) in LOADS.items():
+            room = sum(fleet[name].count * (getattr(fleet[name], limit) or math.inf) for name in types)
+            if (amount := sum(getattr(customer, what) for customer in theirs)) > room + MARGIN * len(theirs):
                 yield (
-                    f"The fleet is too small: there are {kg:.10g} kg of {what} {who}, and room for "
-                    f"{room:.10g} kg. Raise a vehicle type's count or capacity_kg."
+                    f"The fleet is too small: there are {amount:.10g} {unit} of {what} {who}, and room for "
+                    f"{room:.10g} {unit}. Raise a vehicle type's count or {limit}."
                 )
 
 

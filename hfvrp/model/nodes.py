@@ -112,12 +112,16 @@ def complete(
     return nodes
 
 
-def optional_numbers(nodes: pd.DataFrame, column: str, used: pd.Series, source: str) -> pd.Series:
-    """A column that is checked only where it is `used`: a table may have its own by that name."""
-    given = nodes.get(column, pd.Series(math.nan, nodes.index)).replace("", math.nan)
+def optional_numbers(nodes: pd.DataFrame, column: str, kinds: list[str], source: str) -> pd.Series:
+    """A column that is checked only for these `kinds` of node: a table may have its own by that name."""
+    given = nodes[column].replace("", math.nan)
     numbers = pd.to_numeric(given, errors="coerce").astype(float)
     least = "above 0" if column == "power_kw" else "from 0"
-    wrong = used & given.notna() & ~numbers.between(0, LARGEST, "right" if column == "power_kw" else "both")
+    wrong = (
+        nodes["kind"].isin(kinds)
+        & given.notna()
+        & ~numbers.between(0, LARGEST, "right" if column == "power_kw" else "both")
+    )
     if wrong.any():
         cells = zip(nodes["id"][wrong], given[wrong], strict=True)
         faults = [f"node '{name}', {column}: {value} is not a number {least}" for name, value in cells]

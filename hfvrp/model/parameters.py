@@ -174,6 +174,11 @@ class Parameters(Section):
     solver: SolverSettings = SolverSettings()
 
     @property
+    def curves(self) -> dict[str, dict[str, float]]:
+        """All speed curves, by the names that a matrix of roads uses."""
+        return self.roads | {"": self.speed_kmh}
+
+    @property
     def reserve(self) -> float:
         """The share of a battery that must always remain: the paper's rule has a floor of zero."""
         return self.charging.reserve if self.charging.policy == "planned" else 0.0

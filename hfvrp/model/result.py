@@ -24,6 +24,9 @@ class Result:
     optimal: bool = False
     interrupted: bool = False
     notes: tuple[str, ...] = ()  # What the user should know, such as why there is no plan or no bound.
+    assumes: str = (
+        ""  # Where the bound holds, such as "among plans that leave as ...". Empty: for every plan.
+    )
 
     @property
     def best(self) -> Plan:
@@ -41,7 +44,7 @@ class Result:
         if self.lower_bound is None or not self.found:
             return None
         cost = self.evaluation.total_cost
-        return max(0.0, 1 - self.lower_bound / cost) if cost else 0.0
+        return max(0.0, (cost - self.lower_bound) / abs(cost)) if cost else 0.0
 
     def to_dict(self) -> dict[str, Any]:
         return self.evaluation.to_dict() | {
@@ -54,6 +57,7 @@ class Result:
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "optimal": self.optimal,
+            "assumes": self.assumes,
             "notes": list(self.notes),
         }
 
@@ -66,10 +70,13 @@ class Result:
                 f"The front has {len(self.front)} plans, up to satisfaction {last.satisfaction:.4f} "
                 f"at {last.total_cost:,.2f} yuan."
             )
+        scope = f" {self.assumes}".rstrip()
         if self.optimal:
-            lines.append("The cheapest plan is proved optimal.")
+            lines.append(f"The cheapest plan is proved optimal{scope}.")
         elif self.gap is not None:
-            lines.append(f"No plan costs less than {self.lower_bound:,.2f} yuan: a gap of {self.gap:.2%}.")
+            lines.append(
+                f"No plan costs less than {self.lower_bound:,.2f} yuan{scope}: a gap of {self.gap:.2%}."
+            )
         if self.seconds:
             lines.append(
                 f"{self.algorithm} {'stopped after' if self.interrupted else 'ran for'} {self.seconds:.1f} s."

@@ -28,6 +28,7 @@ class SpeedProfile:
         self.km_per_day = self.readings[-1]
         self.top_speed = max(self.speeds)
         self.constant = min(self.speeds) == self.top_speed
+        self.has_steps = shape == "steps" and not self.constant
 
     def speed(self, time: float) -> float:
         """The speed in km/h at a time in minutes after midnight."""
@@ -68,10 +69,10 @@ class SpeedProfile:
         """When a leg of `km` must start in order to end at `arrival`."""
         return self.arrival(arrival, -km)
 
-    def next_knot(self, time: float) -> float:
-        """When the piece of the curve that holds at `time` ends."""
+    def next_step(self, time: float) -> float:
+        """When the speed next jumps. A smooth curve never does."""
         days, piece, _ = self._locate(time)
-        return math.inf if self.constant else days * DAY + self.times[piece + 1]
+        return days * DAY + self.times[piece + 1] if self.has_steps else math.inf
 
     def _locate(self, time: float) -> tuple[float, int, float]:
         """Whole days since the first knot, the piece of the curve, and the phase in it from 0 to π."""

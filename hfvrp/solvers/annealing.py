@@ -3,20 +3,14 @@
 One chain minimises cost. For a front, further chains put a rising price on lost satisfaction.
 """
 
-import math
-
 import numpy as np
 
-from hfvrp.kernel.compile import index, kernel
-from hfvrp.kernel.random import below, uniform
-from hfvrp.kernel.sequences.neighbourhoods import NEIGHBOURHOODS, Layout, try_move
-from hfvrp.kernel.sequences.scoring import Scorer
 from hfvrp.model.case import Case
 from hfvrp.model.settings import AnnealingSettings
 from hfvrp.solvers.sequences import WEIGHT_RANGE, Decoder, Individual
+from hfvrp.solvers.sequences.neighbourhoods import walk
 from hfvrp.solvers.task import Outcome, Task
 
-FAR_MOVES = 0.2  # Share of moves that aim at any vehicle, used or not, and not at a near customer.
 TYPICAL_LOSS = 0.05  # Of satisfaction, in one move.
 MOVES_BETWEEN_CHECKS = 20_000
 
@@ -67,23 +61,3 @@ def anneal(decoder: Decoder, plan: Individual, weight: float, heat: float, moves
         )
         moves -= MOVES_BETWEEN_CHECKS
     return decoder.read_back(weight)
-
-
-@kernel
-def allowance(rng: np.ndarray, heat: float) -> float:
-    """Metropolis's rule as a threshold: it exceeds a worsening d with probability exp(-d / heat)."""
-    return -heat * math.log(1 - uniform(rng))
-
-
-@kernel
-def walk(scorer: Scorer, layout: Layout, rng: np.ndarray, weight: float, heat: float, moves: int) -> None:
-    for _ in range(moves):
-        customer = index(layout.order[below(rng, len(layout.order))])
-        if uniform(rng) < FAR_MOVES:
-            slot = below(rng, len(layout.slots))
-            position = below(rng, layout.slots[slot].size)
-        else:
-            near = layout.places[layout.neighbours[customer, below(rng, layout.neighbours.shape[1])]]
-            slot, position = near.slot, near.position
-        move, side = below(rng, NEIGHBOURHOODS), below(rng, 2)
-        try_move(scorer, layout, move, customer, slot, position, side, weight, allowance(rng, heat))

@@ -8,17 +8,17 @@ import math
 
 import numpy as np
 
-from hfvrp.kernel.compile import Record, index, kernel
-from hfvrp.kernel.problem import DEPOT
-from hfvrp.kernel.random import uniform
-from hfvrp.kernel.route import come_home, serve, set_out, travel, usual_departure
-from hfvrp.kernel.sequences.scoring import Scorer
+from hfvrp.kernel.compile import Record, index, inlined, kernel
+from hfvrp.kernel.route import finish, serve, start, travel, usual_departure
 from hfvrp.model.case import Case
 from hfvrp.model.settings import AntColonySettings
 from hfvrp.model.units import TOLERANCE
+from hfvrp.solvers.random import uniform
 from hfvrp.solvers.sequences import WEIGHT_RANGE, Decoder, Individual
+from hfvrp.solvers.sequences.scoring import Scorer
 from hfvrp.solvers.task import Outcome, Task
 
+DEPOT = 0  # In a trail, it stands for every depot.
 ELITE_EVERY = 2  # In these generations the best plan so far lays the trail, and otherwise the best new one.
 
 
@@ -78,30 +78,32 @@ def _walk(
 ) -> None:
     """Reorder `sequence` by driving: each stop is drawn by pheromone / (the cost that it adds)^greed."""
     problem, size = scorer.problem, len(sequence)
-    kind = 0  # The ant drives the largest vehicle that there is.
+    vehicle_type = 0  # The ant drives the largest vehicle that there is.
     for other in range(len(problem.vehicles)):
-        kind = other if _room(problem.vehicles[other]) > _room(problem.vehicles[kind]) else kind
-    vehicle = problem.vehicles[kind]
-    at_depot = state = set_out(problem, vehicle, sequence[:0], 0.0)
-    served, legs, routes, load = 0, 0, 1, 0.0
-    while served < size:
+        vehicle_type = (
+            other if _room(problem.vehicles[other]) > _room(problem.vehicles[vehicle_type]) else vehicle_type
+        )
+    vehicle = problem.vehicles[vehicle_type]
+    state = start(problem, vehicle, sequence[:0], 0.0)
+    served, legs, routes, load, last = 0, 0, 1, 0.0, index(DEPOT)
+    while served < size and not scorer.work.out_of_time[0]:
         total = 0.0
         for place in range(served, size + 1):  # The last place stands for the way home.
             stop = index(sequence[place]) if place < size else index(DEPOT)
             before = state
-            if state.node == DEPOT:
-                before = set_out(problem, vehicle, sequence[:0], usual_departure(problem, stop))
+            if last == DEPOT:
+                before = start(problem, vehicle, sequence[:0], usual_departure(problem, vehicle, stop))
             if stop == DEPOT:
-                after, allowed = come_home(problem, vehicle, before), state.node != DEPOT
+                after, allowed = finish(problem, vehicle, before), last != DEPOT
             else:
                 after = serve(problem, vehicle, travel(problem, vehicle, before, stop))
                 fits = (
                     load + problem.nodes[stop].delivery <= vehicle.capacity and after.excess == before.excess
                 )
-                allowed = fits or state.node == DEPOT
+                allowed = fits or last == DEPOT
             if allowed:
                 added = after.cost - before.cost + weight * (after.loss - before.loss)
-                pheromone = (1 - mix) * trails[0, state.node, stop] + mix * trails[1, state.node, stop]
+                pheromone = (1 - mix) * trails[0, last, stop] + mix * trails[1, last, stop]
                 total += pheromone / max(added, TOLERANCE) ** greed
             appeal[place] = total
         legs += size + 1 - served
@@ -109,20 +111,20 @@ def _walk(
         place, drawn = served, uniform(rng) * total
         while place < size and appeal[place] <= drawn:
             place += 1
-        if place == size and state.node != DEPOT:
-            state, load, routes = at_depot, 0.0, routes + 1
+        if place == size and last != DEPOT:
+            last, load, routes = index(DEPOT), 0.0, routes + 1
             continue
         place = min(place, size - 1)
         sequence[served], sequence[place] = sequence[place], sequence[served]
         stop = index(sequence[served])
-        if state.node == DEPOT:
-            state = set_out(problem, vehicle, sequence[:0], usual_departure(problem, stop))
+        if last == DEPOT:
+            state = start(problem, vehicle, sequence[:0], usual_departure(problem, vehicle, stop))
         state = serve(problem, vehicle, travel(problem, vehicle, state, stop))
-        served, load = served + 1, load + problem.nodes[stop].delivery
+        served, load, last = served + 1, load + problem.nodes[stop].delivery, stop
     # Looking ahead is work too: count its legs as so many routes of this ant's mean length.
-    scorer.evaluations[0] += math.ceil(legs * routes / (size + routes))
+    scorer.work.status.evaluations += math.ceil(legs * routes / (size + routes))
 
 
-@kernel
+@inlined
 def _room(vehicle: Record) -> float:
     return vehicle.capacity if vehicle.available else 0.0

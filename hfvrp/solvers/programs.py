@@ -8,6 +8,7 @@ from scipy.sparse import csc_array
 
 OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
+    "threads": 1,  # With more, the nodes are searched in another order, and the result differs.
     "presolve": "off",
     "mip_max_nodes": 30,  # Unlike a time limit, this gives the same result on every machine.
     "mip_rel_gap": 0.0,

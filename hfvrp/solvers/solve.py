@@ -4,19 +4,22 @@ import math
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, wait
+from functools import cache
 from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import ThreadpoolController
 
 from hfvrp.model.case import Case
+from hfvrp.model.costs import cost_keys
 from hfvrp.model.diagnosis import diagnose
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.evaluation import Evaluation, evaluate
 from hfvrp.model.plan import Plan
 from hfvrp.model.result import Result
-from hfvrp.model.units import SHARE_TOLERANCE
+from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
 from hfvrp.solvers import ALGORITHMS, DEFAULT_ALGORITHM
 from hfvrp.solvers.front import non_dominated
 from hfvrp.solvers.task import OPTIMALITY_GAP, Outcome, Task
@@ -45,6 +48,7 @@ def solve(
     worse than a feasible `start`. `progress` is called with the share done and the best cost so far.
     """
     _check_request(algorithm, objective, seed, seconds, iterations, threads, min_satisfaction)
+    cost_keys(case)  # A term with a name that is taken is refused before any work.
     given = [] if start is None else [evaluate(case, start)]
     task = Task(seed, seconds, iterations, threads, objective == "front", min_satisfaction or 0.0)
     task.start = given[0].plan if given else None
@@ -62,8 +66,12 @@ def solve(
     front = front if task.wants_front else front[:1]
     best = front[0] if front else min(tried, key=lambda plan: (len(plan.violations), -plan.satisfaction))
 
-    bound = outcome.lower_bound
-    notes = outcome.notes if front else [*outcome.notes, _why_no_plan(best, task, bound)]
+    notes, bound = [*task.signals.notes.values(), *outcome.notes], outcome.lower_bound
+    assumes = f"among plans that {' and '.join(outcome.assumes)}" if outcome.assumes else ""
+    if doubt := "" if reasons else _contradiction(case, task, outcome, given, best, bool(front)):
+        notes, bound = [*task.signals.notes.values(), doubt], None
+    elif not front:
+        notes.append(_why_no_plan(best, task, bound, assumes))
     bound = bound if bound is not None and math.isfinite(bound) else None
     return Result(
         case=case,
@@ -76,10 +84,35 @@ def solve(
         history=pd.DataFrame(task.history, columns=None if task.history else HISTORY_COLUMNS),
         seconds=elapsed,
         lower_bound=bound,
-        optimal=bool(front and bound is not None and best.total_cost * (1 - OPTIMALITY_GAP) <= bound),
+        optimal=bool(front and bound is not None and best.total_cost - _rounding(best) <= bound),
         interrupted=task.stop.is_set(),
         notes=tuple(notes),
+        assumes="" if bound is None else assumes,
     )
+
+
+def _contradiction(
+    case: Case, task: Task, outcome: Outcome, given: list[Evaluation], best: Evaluation, found: bool
+) -> str:
+    """Why the search cannot be trusted, if `evaluate` disagrees with it."""
+    from hfvrp.solvers.audit import disagreement  # It needs numba, which is slow to import.
+
+    bound, plans = outcome.lower_bound, [*(each.plan for each in given), *outcome.plans]
+    if difference := disagreement(case, plans, with_neighbours=bound is not None):
+        return difference
+    if found and bound is not None and bound > best.total_cost + _rounding(best):
+        return (
+            f"The search and the plain model differ: the search rules out any plan under {bound:,.2f} yuan, "
+            f"and one of {best.total_cost:,.2f} exists. So nothing is proved."
+        )
+    if not best.feasible and task.history and math.isfinite(task.history[-1]["total_cost"]):
+        fault = best.violations[0].message
+        return f"The search and the plain model differ, on a plan that the search took for feasible. {fault}"
+    return ""
+
+
+def _rounding(plan: Evaluation) -> float:
+    return OPTIMALITY_GAP * abs(plan.total_cost) + TOLERANCE
 
 
 def _interruptibly(search: Callable[[Case, Task], Outcome], case: Case, task: Task) -> Outcome:
@@ -88,23 +121,40 @@ def _interruptibly(search: Callable[[Case, Task], Outcome], case: Case, task: Ta
 
     def work() -> None:
         try:
-            future.set_result(search(case, task))
+            with _thread_pools().limit(limits=1):  # `threads` is all the cores that a search may use.
+                outcome = search(case, task)
+            future.set_result(outcome)
         except BaseException as error:
             future.set_exception(error)
 
     threading.Thread(target=work, daemon=True).start()
     while not future.done():
         try:
-            wait([future], timeout=0.1)
+            wait([future], timeout=0.05)
+            if task.signals.fault:
+                task.stop.set()
+            if task.began is not None and task.done():
+                task.signals.out_of_time[0] = True
         except KeyboardInterrupt:
             give_up = task.began is None or task.stop.is_set()  # Nothing to return yet, or pressed twice.
             task.stop.set()
             if give_up:
                 raise
+    if task.signals.fault:
+        raise task.signals.fault
     return future.result()
 
 
-def _why_no_plan(closest: Evaluation, task: Task, bound: float | None) -> str:
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _why_no_plan(closest: Evaluation, task: Task, bound: float | None, assumes: str) -> str:
+    if bound == math.inf and assumes:
+        remedies = {"dispatch.departure": "dispatch.departure=best", "satisfaction": "a lower floor"}
+        hints = " or ".join(remedy for word, remedy in remedies.items() if word in assumes)
+        return f"No plan keeps every rule {assumes}. Another may{f': try {hints}' if hints else ''}."
     if bound == math.inf:
         return "Proved impossible: no plan keeps every rule."
     if closest.feasible:

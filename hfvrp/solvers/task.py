@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from hfvrp.kernel.signals import Signals
 from hfvrp.model.plan import Plan
 
 OPTIMALITY_GAP = 1e-6  # Relative. A plan this close to its lower bound counts as optimal.
@@ -30,6 +31,7 @@ class Task:
     stop: threading.Event = field(default_factory=threading.Event)  # Set by Ctrl-C.
     history: list[dict[str, float]] = field(default_factory=list)
     began: float | None = None
+    signals: Signals = field(default_factory=Signals)  # For `kernel.evaluation.workspace`.
 
     def begin(self, *, seconds: float | None = None, iterations: int | None = None) -> None:
         """Start the clock. The arguments are the algorithm's own budget, for a user who gave none."""
@@ -66,5 +68,6 @@ class Outcome:
     """Candidate plans. `solve` prices them again with `evaluate`, and keeps the non-dominated ones."""
 
     plans: list[Plan]
-    lower_bound: float | None = None  # Valid for every feasible plan. Infinite: proved that there is none.
+    lower_bound: float | None = None  # No feasible plan costs less. Infinite: there is none.
     notes: list[str] = field(default_factory=list)
+    assumes: list[str] = field(default_factory=list)  # The bound holds "among plans that" do each of these.

@@ -1,1 +1,1 @@
-"""Planned charging: `placement.py` proposes where and how much, and `driving.py` gives the price."""
+"""Planned charging: `placement.py` proposes where and how much, and `choice.py` drives it and decides."""

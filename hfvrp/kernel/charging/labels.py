@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hfvrp.kernel.compile import Record, inlined
-from hfvrp.kernel.problem import DEPOT, Problem
-from hfvrp.kernel.route import State, battery_checked, come_home, recharge, serve, travel
+from hfvrp.kernel.compile import Record, inlined, subroutine
+from hfvrp.kernel.problem import Problem
+from hfvrp.kernel.route import State, battery_checked, finish, recharge, serve, travel
 from hfvrp.model.units import TOLERANCE
 
 NO_LABEL = -1
@@ -12,54 +12,48 @@ NO_LABEL = -1
 
 @inlined
 def surely_reaches(problem: Problem, vehicle: Record, label: Record, charger: int) -> bool:
-    """Whether `label` gets there without a charger in between, which would then be a plain detour."""
-    return _move(problem, vehicle, _state(label), charger).charge + label.spare >= vehicle.floor
+    """Whether `label` gets there without a charger in between."""
+    return travel(problem, vehicle, _state(label), charger).charge + label.spare >= vehicle.floor
 
 
-@inlined
-def _move(problem: Problem, vehicle: Record, state: State, node: int) -> State:
-    return come_home(problem, vehicle, state) if node == DEPOT else travel(problem, vehicle, state, node)
-
-
-@inlined
+@subroutine
 def reach(problem: Problem, vehicle: Record, label: Record, node: int) -> tuple[State, float, float]:
     """Extend a label to `node`. Returns the state on leaving, the spare that is left and the kWh drawn."""
-    rules, drawn = problem.rules, 0.0
-    is_customer = DEPOT < node <= rules.customers
+    params, drawn, is_home = problem.params, 0.0, node == vehicle.depot
+    is_customer = node <= params.customers and not is_home
     state = _state(label)
     while True:
-        arrived = _move(problem, vehicle, state, node)
+        arrived = finish(problem, vehicle, state) if is_home else travel(problem, vehicle, state, node)
         left = serve(problem, vehicle, arrived) if is_customer else arrived
         short = vehicle.floor - left.charge
         if drawn > 0 or not TOLERANCE < short <= label.spare + TOLERANCE:
             break
         drawn = short
-        state = recharge(problem, state, drawn)
+        state = recharge(problem, vehicle, state, label.charger, drawn)
     if drawn == 0:
         left = battery_checked(vehicle, left)
     spare = max(0.0, label.spare - drawn)
     if spare > 0 and is_customer:
-        customer = problem.nodes[node]
-        free = min(spare, max(0.0, customer.ready - arrived.time) / rules.minutes_per_kwh)
+        customer, minutes_per_kwh = problem.nodes[node], problem.nodes[label.charger].minutes_per_kwh
+        free = min(spare, max(0.0, customer.ready - arrived.time) / minutes_per_kwh)
         if free > 0:
-            left = serve(problem, vehicle, recharge(problem, arrived, free))
+            left = serve(problem, vehicle, recharge(problem, vehicle, arrived, label.charger, free))
         spare, drawn = spare - free, drawn + free
-        if rules.hard:
-            spare = min(
-                spare, max(0.0, customer.due - max(arrived.time, customer.ready)) / rules.minutes_per_kwh
-            )
+        if params.hard:
+            spare = min(spare, max(0.0, customer.due - max(arrived.time, customer.ready)) / minutes_per_kwh)
     return left, spare, drawn
 
 
 @inlined
 def admit(
-    rules: Record,
+    problem: Problem,
     labels: np.ndarray,
     first: int,
     end: int,
     room: int,
     state: State,
     weight: float,
+    charger: int,
     spare: float,
     enough: float,
 ) -> tuple[int, int]:
@@ -73,7 +67,9 @@ def admit(
     while slot < end:
         other = labels[slot]
         other_charge, other_most = min(other.charge, enough), min(other.charge + other.spare, enough)
-        minutes_behind = (charge - other_charge) * rules.minutes_per_kwh
+        # The one with less charge catches up at its own last charger.
+        behind = other.charger if other_charge < charge else charger
+        minutes_behind = (charge - other_charge) * problem.nodes[behind].minutes_per_kwh
         if (
             other.value <= value + TOLERANCE
             and other_most >= most
@@ -109,7 +105,9 @@ def _state(label: Record) -> State:
 
 
 @inlined
-def write(label: Record, state: State, weight: float, parent: int, spare: float, drawn: float) -> None:
+def write(
+    label: Record, state: State, weight: float, parent: int, charger: int, spare: float, drawn: float
+) -> None:
     label.node, label.depart, label.time, label.load, label.charge, label.cost, label.loss, _ = state
     label.value, label.parent = state.cost + weight * state.loss, parent
-    label.spare, label.drawn = spare, drawn
+    label.charger, label.spare, label.drawn = charger, spare, drawn

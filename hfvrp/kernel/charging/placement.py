@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hfvrp.kernel.bounds import price_per_km
 from hfvrp.kernel.charging.labels import NO_LABEL, admit, reach, surely_reaches, write
-from hfvrp.kernel.charging.workspace import CHARGERS_IN_GAP, LABELS_AT_CHARGER, LABELS_AT_CUSTOMER, Workspace
-from hfvrp.kernel.compile import Record, index, inlined, kernel
-from hfvrp.kernel.problem import DEPOT, FOR_FIRST_WINDOW, Problem
-from hfvrp.kernel.route import arrival, recharge, set_out
+from hfvrp.kernel.compile import Record, index, inlined, subroutine
+from hfvrp.kernel.problem import FOR_FIRST_WINDOW, Problem
+from hfvrp.kernel.route import deadline, departure, recharge, start
+from hfvrp.kernel.workspace import CHARGERS_IN_GAP, LABELS_AT_CHARGER, LABELS_AT_CUSTOMER, Workspace
 from hfvrp.model.units import TOLERANCE
 
 
@@ -27,7 +28,7 @@ class Gap(NamedTuple):
     weight: float  # The price of a unit of lost satisfaction.
 
 
-@kernel
+@subroutine
 def place_chargers(
     problem: Problem,
     work: Workspace,
@@ -38,23 +39,26 @@ def place_chargers(
     limit: float,
     partial: bool,
 ) -> int:
-    """Write the best stops under `limit` in value to `work`, and return their number: 0 if there are none."""
-    labels, opening = work.labels, problem.nodes[DEPOT].ready
-    _look_ahead(problem, vehicle, customers, depart, work.ahead)
+    """Write the best stops under `limit` in value to `work.plan`, and return their number, or else 0."""
+    labels, depot, opening = work.labels, vehicle.depot, problem.nodes[vehicle.depot].ready
+    _look_ahead(problem, work, vehicle, customers, depart)
     first, end, early = index(0), index(1), index(NO_LABEL)
-    write(labels[0], set_out(problem, vehicle, customers, depart), weight, NO_LABEL, 0.0, 0.0)
+    write(labels[0], start(problem, vehicle, customers, depart), weight, early, depot, 0.0, 0.0)
+    if start(problem, vehicle, customers, depart).excess:
+        return 0
     # Under `first_window`, a route that begins at a charger leaves at opening. That is a label of its own.
-    if problem.rules.departure == FOR_FIRST_WINDOW and depart > opening:
+    if problem.params.departure == FOR_FIRST_WINDOW and depart > opening:
+        write(labels[end], start(problem, vehicle, customers, opening), weight, early, depot, 0.0, 0.0)
         early, end = end, end + 1
-        write(labels[early], set_out(problem, vehicle, customers, opening), weight, NO_LABEL, 0.0, 0.0)
 
     for position in range(len(customers) + 1):
-        ahead = work.ahead[position]
-        budget = limit - ahead.km * (vehicle.use_per_km * vehicle.use_price)
-        gap = Gap(_stop(customers, position), ahead, budget, weight)
+        ahead, target = (
+            work.ahead[position],
+            index(customers[position]) if position < len(customers) else depot,
+        )
+        gap = Gap(target, ahead, limit - ahead.km * price_per_km(vehicle), weight)
         arrivals = _call_at_chargers(problem, work, vehicle, gap, max(first, early), end, partial)
-        enough = _enough_charge(problem, work, vehicle, customers, position)
-        first, end = arrivals, _go_to_target(problem, work, vehicle, gap, first, arrivals, early, enough)
+        first, end = arrivals, _go_to_target(problem, work, vehicle, gap, first, arrivals, early)
         if first == end:
             return 0
 
@@ -70,108 +74,124 @@ def _call_at_chargers(
     problem: Problem, work: Workspace, vehicle: Record, gap: Gap, first: int, end: int, partial: bool
 ) -> int:
     """Extend labels[first:end] to the gap's chargers, and on from one to another. Returns the new end."""
-    labels, rules, here, at_chargers = work.labels, problem.rules, work.labels[first].node, end
-    price_per_km, most = vehicle.use_per_km * vehicle.use_price, LABELS_AT_CHARGER * work.breadth
-    direct_kwh = problem.km[here, gap.target] * vehicle.use_per_km + gap.ahead.kwh
-    nearest_to_target, tried = np.inf, 0
-    for charger in problem.chargers[here]:
-        # A charger is worth a look only if none is nearer both to here and to the target.
-        onward = problem.km[charger, gap.target]
-        if onward >= nearest_to_target or tried == CHARGERS_IN_GAP:
+    labels, params, optimistic, at_chargers = work.labels, problem.params, work.optimistic, end
+    here, most = labels[first].node, LABELS_AT_CHARGER * work.breadth
+    direct_km, direct_length = problem.km[here, gap.target], problem.length[here, gap.target]
+    needed = direct_km * vehicle.use_per_km + gap.ahead.enough
+    cheapest = np.inf
+    for source in range(first, end):
+        cheapest = min(cheapest, labels[source].value)
+    nearest, quickest, fastest, tried = np.inf, np.inf, np.inf, 0
+    for each in problem.chargers[here]:
+        charger = index(each)
+        if (
+            cheapest + problem.km[here, charger] * price_per_km(vehicle) >= gap.budget
+            and not work.has_shortcuts
+        ):
+            break
+        # A charger is worth a look only if it beats all that are nearer to here: in km, time or power.
+        onward, minutes_per_kwh = problem.km[charger, gap.target], problem.nodes[charger].minutes_per_kwh
+        length = problem.length[here, charger] + problem.length[charger, gap.target]
+        if not (onward < nearest or length < quickest or minutes_per_kwh < fastest):
             continue
-        nearest_to_target, bucket = onward, end
+        nearest, quickest, fastest = (
+            min(nearest, onward),
+            min(quickest, length),
+            min(fastest, minutes_per_kwh),
+        )
+        least_km, least_length = optimistic.km[charger, gap.target], optimistic.length[charger, gap.target]
+        is_shortcut = problem.km[here, charger] + least_km < direct_km - TOLERANCE
+        is_shortcut |= length < direct_length - TOLERANCE
+        bucket = end
         for source in range(first, bucket):
             label = labels[source]
-            km = problem.km[label.node, charger] + onward
-            if label.value + km * price_per_km >= gap.budget:
+            if (
+                label.value + (problem.km[label.node, charger] + least_km) * price_per_km(vehicle)
+                >= gap.budget
+            ):
                 continue
-            if label.time + km * rules.best_pace > gap.ahead.latest + TOLERANCE:
+            minutes = (problem.length[label.node, charger] + least_length) * params.best_pace
+            if label.time + minutes > gap.ahead.latest + TOLERANCE:
                 continue
             if source < at_chargers:
-                if rules.timeless and rules.loadless and label.charge - vehicle.floor >= direct_kwh:
+                if label.charge >= needed and not is_shortcut:
                     continue
-            elif surely_reaches(problem, vehicle, labels[label.parent], charger):
+            elif _is_detour(problem, labels[label.parent].node, label.node, charger) and surely_reaches(
+                problem, vehicle, labels[label.parent], charger
+            ):
                 continue
             state, spare, drawn = reach(problem, vehicle, label, charger)
             if state.excess == 0:
-                room = vehicle.battery - state.charge
-                state, spare = (state, room) if partial else (recharge(problem, state, room), 0.0)
-                slot, end = admit(rules, labels, bucket, end, most, state, gap.weight, spare, np.inf)
+                spare = vehicle.battery - state.charge
+                if not partial:
+                    state, spare = recharge(problem, vehicle, state, charger, spare), 0.0
+                slot, end = admit(
+                    problem, labels, bucket, end, most, state, gap.weight, charger, spare, np.inf
+                )
                 if slot != NO_LABEL:
-                    write(labels[slot], state, gap.weight, source, spare, drawn)
+                    write(labels[slot], state, gap.weight, source, charger, spare, drawn)
         tried += end > bucket
+        if tried == CHARGERS_IN_GAP:
+            break
     return end
+
+
+@inlined
+def _is_detour(problem: Problem, origin: int, via: int, charger: int) -> bool:
+    """Whether calling at `via` is neither a shorter way to `charger` nor a faster charge."""
+    is_shorter = problem.km[origin, via] + problem.km[via, charger] < problem.km[origin, charger] - TOLERANCE
+    return not (is_shorter or problem.nodes[via].minutes_per_kwh < problem.nodes[charger].minutes_per_kwh)
 
 
 @inlined
 def _go_to_target(
-    problem: Problem,
-    work: Workspace,
-    vehicle: Record,
-    gap: Gap,
-    first: int,
-    end: int,
-    skipped: int,
-    enough: float,
+    problem: Problem, work: Workspace, vehicle: Record, gap: Gap, first: int, end: int, skipped: int
 ) -> int:
     """Extend labels[first:end], but for `skipped`, to the gap's target. Returns the new end."""
-    labels, rules, ahead, bucket = work.labels, problem.rules, gap.ahead, end
-    price_per_km, most = vehicle.use_per_km * vehicle.use_price, LABELS_AT_CUSTOMER * work.breadth
+    labels, ahead, bucket, most = work.labels, gap.ahead, end, LABELS_AT_CUSTOMER * work.breadth
     for source in range(first, bucket):
         label = labels[source]
         km = problem.km[label.node, gap.target]
-        if source == skipped or label.value + km * price_per_km >= gap.budget:
+        if source == skipped or label.value + km * price_per_km(vehicle) >= gap.budget:
             continue
-        # Whatever energy is missing must be charged at some time before the depot closes.
+        # Whatever energy is missing must be charged at some time before the vehicle is due back.
         missing = max(0.0, km * vehicle.use_per_km + ahead.kwh + vehicle.floor - label.charge)
-        soonest = label.time + km * rules.best_pace
-        home = soonest + ahead.minutes + missing * rules.minutes_per_kwh
-        if soonest > ahead.latest + TOLERANCE or home > problem.nodes[DEPOT].due + TOLERANCE:
+        soonest = label.time + problem.length[label.node, gap.target] * problem.params.best_pace
+        home = soonest + ahead.minutes + missing * problem.params.best_minutes_per_kwh
+        if soonest > ahead.latest + TOLERANCE or home > problem.nodes[vehicle.depot].due + TOLERANCE:
             continue
         state, spare, drawn = reach(problem, vehicle, label, gap.target)
         if state.excess == 0:
-            slot, end = admit(rules, labels, bucket, end, most, state, gap.weight, spare, enough)
+            charger = label.charger
+            slot, end = admit(
+                problem, labels, bucket, end, most, state, gap.weight, charger, spare, ahead.enough
+            )
             if slot != NO_LABEL:
-                write(labels[slot], state, gap.weight, source, spare, drawn)
+                write(labels[slot], state, gap.weight, source, charger, spare, drawn)
     return end
 
 
 @inlined
-def _stop(customers: np.ndarray, position: int) -> int:
-    return index(customers[position]) if position < len(customers) else index(DEPOT)
-
-
-@inlined
-def _enough_charge(
-    problem: Problem, work: Workspace, vehicle: Record, customers: np.ndarray, position: int
-) -> float:
-    """The kWh that take a vehicle home from the stop at `position`. Infinite where that cannot be told."""
-    if not (problem.rules.timeless and problem.rules.loadless):
-        return np.inf
-    if position == len(customers):
-        return vehicle.floor
-    leg = problem.km[customers[position], _stop(customers, position + 1)]
-    return vehicle.floor + work.ahead[position + 1].kwh + leg * vehicle.use_per_km
-
-
-@inlined
 def _look_ahead(
-    problem: Problem, vehicle: Record, customers: np.ndarray, depart: float, ahead: np.ndarray
+    problem: Problem, work: Workspace, vehicle: Record, customers: np.ndarray, depart: float
 ) -> None:
     """Optimistic figures for the rest of the route, with which hopeless labels are dropped early."""
-    rules, following = problem.rules, index(DEPOT)
-    latest, km, minutes = problem.nodes[DEPOT].due, 0.0, 0.0
+    params, optimistic, following = problem.params, work.optimistic, vehicle.depot
+    latest, km, minutes = deadline(problem, vehicle, depart), 0.0, 0.0
+    # The charge that takes a vehicle home can be told only if it depends on km alone.
+    enough = vehicle.floor if params.time_is_free and params.load_is_free else np.inf
     for position in range(len(customers), -1, -1):
         if position < len(customers):
-            customer = problem.nodes[customers[position]]
-            leg = problem.km[customers[position], following]
-            latest = arrival(problem, latest, -leg) - customer.service
-            latest = min(latest, depart + customer.shelf_life, customer.due if rules.hard else np.inf)
-            km += leg
-            minutes += leg * rules.best_pace + customer.service
-            following = index(customers[position])
-        entry = ahead[position]
-        entry.latest, entry.km, entry.minutes, entry.kwh = latest, km, minutes, km * vehicle.use_per_km
+            stop, customer = index(customers[position]), problem.nodes[customers[position]]
+            latest = departure(optimistic, stop, following, latest) - customer.service
+            latest = min(latest, min(depart + customer.shelf_life, customer.due if params.hard else np.inf))
+            km += optimistic.km[stop, following]
+            minutes += optimistic.length[stop, following] * params.best_pace + customer.service
+            enough += problem.km[stop, following] * vehicle.use_per_km
+            following = stop
+        entry = work.ahead[position]
+        entry.latest, entry.km, entry.minutes = latest, km, minutes
+        entry.kwh, entry.enough = km * vehicle.use_per_km, enough
 
 
 @inlined
@@ -182,9 +202,9 @@ def _trace_back(problem: Problem, work: Workspace, last: int, partial: bool) -> 
     drawn, label = 0.0, last
     for position in range(count, -1, -1):
         visit = work.labels[label]
-        work.stops[position] = visit.node
-        if visit.node > problem.rules.customers:
-            work.wished[position] = drawn if partial else np.inf
+        work.plan[position].node = visit.node
+        if visit.node > problem.params.customers:
+            work.plan[position].wished = drawn if partial else np.inf
             drawn = 0.0
         drawn, label = drawn + visit.drawn, visit.parent
     return count

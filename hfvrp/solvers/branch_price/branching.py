@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hfvrp.kernel.problem import DEPOT
+from hfvrp.solvers.branch_price.completion import DEPOT
 from hfvrp.solvers.branch_price.master import ROUNDING, Branch, Master
 
 ARCS_TRIED = 10
@@ -40,12 +40,12 @@ def _by_count(branch: Branch, row: int, count: float) -> tuple[Branch, Branch]:
     return branch._replace(most=most), branch._replace(fewest=fewest)
 
 
-def _by_arc(branch: Branch, kinds: int | slice, origin: int, target: int) -> tuple[Branch, Branch]:
+def _by_arc(branch: Branch, types: int | slice, origin: int, target: int) -> tuple[Branch, Branch]:
     without, forced = branch.allowed.copy(), branch.allowed.copy()
-    without[kinds, origin, target] = False
+    without[types, origin, target] = False
     if origin != DEPOT:
         forced[:, origin, :] = False
     if target != DEPOT:
         forced[:, :, target] = False
-    forced[kinds, origin, target] = branch.allowed[kinds, origin, target]
+    forced[types, origin, target] = branch.allowed[types, origin, target]
     return branch._replace(allowed=without), branch._replace(allowed=forced)

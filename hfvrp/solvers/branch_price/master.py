@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from hfvrp.kernel.bounds.labelling import Duals
-from hfvrp.kernel.problem import DEPOT
-from hfvrp.solvers.branch_price.subproblem import Column, FrozenTour
+from hfvrp.solvers.branch_price.completion import DEPOT
+from hfvrp.solvers.branch_price.labelling import Duals
+from hfvrp.solvers.branch_price.subproblem import Column, Tour
 from hfvrp.solvers.programs import Program
 
 ROUNDING = 1e-6
@@ -37,7 +37,7 @@ class Master:
         self.lower = np.concatenate([np.ones(self.customers), root.fewest, [-np.inf]])
         self.upper = np.concatenate([np.ones(self.customers), root.most, [min(allowed_loss, self.customers)]])
         self.columns: list[Column] = []
-        self.tours: set[FrozenTour] = set()
+        self.tours: set[Tour] = set()
         self.serves = np.zeros((0, self.customers + 1), dtype=np.int8)  # [column, customer]
         self.triples = np.zeros((0, 3), dtype=np.int64)
         self.lp = Program(self.lower, self.upper)
@@ -62,16 +62,18 @@ class Master:
         self.serves = np.vstack([self.serves, serves])
 
     def _entries(self, columns: list[Column], serves: np.ndarray) -> np.ndarray:
-        kinds = np.eye(len(self.fleet_rows) - 1)[[column.tour[0] for column in columns]]
+        types = np.eye(len(self.fleet_rows) - 1)[[column.tour[0] for column in columns]]
         losses, cuts = np.array([column.loss for column in columns]), serves[:, self.triples].sum(axis=2) // 2
-        return np.column_stack([serves[:, 1:], kinds, np.ones(len(columns)), losses, cuts]).T
+        return np.column_stack([serves[:, 1:], types, np.ones(len(columns)), losses, cuts]).T
 
     def arcs(self) -> csr_array:
         """Which arcs each column drives: [column, (type, from, to) flattened]."""
         size = self.customers + 1
         tours = [column.tour for column in self.columns]
         arcs = [
-            (kind * size + a) * size + b for kind, path in tours for a, b in pairwise((DEPOT, *path, DEPOT))
+            (vehicle_type * size + a) * size + b
+            for vehicle_type, path in tours
+            for a, b in pairwise((DEPOT, *path, DEPOT))
         ]
         starts = np.cumsum([0, *(len(path) + 1 for _, path in tours)])
         return csr_array((np.ones(len(arcs)), arcs, starts), shape=(len(tours), self.branch.allowed.size))
@@ -94,11 +96,13 @@ class Master:
         self.reduced, self.prices = np.array(solution.col_dual)[self.slacks :], np.array(solution.row_dual)
         self.prices[self.slacks - 1 :] = np.minimum(self.prices[self.slacks - 1 :], 0.0)
 
-    def duals(self, kind: int) -> Duals:
+    def duals(self, vehicle_type: int) -> Duals:
         fleet, penalties = self.prices[self.fleet_rows], -self.prices[self.slacks :]
-        prizes = np.concatenate([[fleet[kind] + fleet[-1]], self.prices[: self.customers]])
+        duals = np.concatenate([[fleet[vehicle_type] + fleet[-1]], self.prices[: self.customers]])
         loss_price, binding = -float(self.prices[self.slacks - 1]), penalties > 0
-        return Duals(prizes, loss_price, self.triples[binding], penalties[binding], self.branch.allowed[kind])
+        return Duals(
+            duals, loss_price, self.triples[binding], penalties[binding], self.branch.allowed[vehicle_type]
+        )
 
     def bound(self, least: np.ndarray) -> float:
         """The Lagrangian bound, from each type's least reduced cost. Any prices give a valid one."""

@@ -5,23 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfvrp.kernel.bounds.completion import completion, fill
-from hfvrp.kernel.bounds.labelling import LABEL, Duals, Network, extend, mark_undominated
-from hfvrp.kernel.bounds.relaxation import relax
-from hfvrp.kernel.charging.workspace import workspace
-from hfvrp.kernel.pricing import price_each
-from hfvrp.kernel.problem import DEPOT, Problem
-from hfvrp.model.case import Case
+from hfvrp.kernel.bounds import largest_stretch, relaxed
+from hfvrp.kernel.problem import Problem
+from hfvrp.kernel.tours import Tours
+from hfvrp.kernel.workspace import Workspace
+from hfvrp.solvers.branch_price.completion import DEPOT, completion, fill
+from hfvrp.solvers.branch_price.labelling import LABEL, Duals, Network, extend, mark_undominated
 
 NEGATIVE = -1e-6  # A reduced cost above this is rounding.
 NARROWEST_BEAM, WIDENING = 300, 6
 ROUTES_AT_ONCE, LABELS_AT_ONCE = 100, 100_000
 
-FrozenTour = tuple[int, tuple[int, ...]]  # A kernel's tour, in a form that a set can hold.
+Tour = tuple[int, tuple[int, ...]]  # A vehicle type and its customers, in a form that a set can hold.
 
 
 class Column(NamedTuple):
-    tour: FrozenTour
+    tour: Tour
     cost: float
     loss: float  # Of satisfaction.
 
@@ -37,20 +36,34 @@ class Sweep(NamedTuple):
 class Subproblem:
     """The pricing problem of one vehicle type."""
 
-    def __init__(self, case: Case, problem: Problem, kind: int, stopped: Callable[[], bool]) -> None:
-        self.problem, self.kind, self.stopped = problem, kind, stopped
-        self.widest_beam = case.params.solver.branch_price.labels
+    def __init__(
+        self, problem: Problem, work: Workspace, vehicle_type: int, stopped: Callable[[], bool]
+    ) -> None:
+        self.problem, self.work, self.type, self.stopped = problem, work, vehicle_type, stopped
+        self.widest_beam = problem.case.params.solver.branch_price.labels
         # Planned chargers are placed by a heuristic, whose price of a route bounds nothing.
-        self.prices_exactly = not (problem.rules["planned"] and problem.vehicles[kind]["electric"])
-        rates, km = relax(case, problem, kind)
-        keys = np.random.default_rng(0).integers(2**64, size=len(km), dtype=np.uint64)
-        scratch = np.zeros(len(km), dtype=np.int64), np.zeros(len(km))
-        self.network = Network(rates, km, completion(problem, rates, km), keys, *scratch)
-        self.work, self.buffer = workspace(problem), np.zeros(LABELS_AT_ONCE + 1, dtype=LABEL)
+        self.prices_exactly = not problem.vehicles[vehicle_type]["plans_chargers"]
+        self.relaxed = relaxed(problem, vehicle_type)
+        self.vehicle, customers, size = (
+            self.relaxed.vehicles[0],
+            self.relaxed.nodes[1:],
+            len(self.relaxed.nodes),
+        )
+        self.network = Network(
+            problem=self.relaxed,
+            table=completion(self.relaxed),
+            last_ready=float(customers["ready"].max()),
+            stretch=largest_stretch(problem),
+            shortest_life=float(min(customers["shelf_life"].min(), self.vehicle["longest_shift"])),
+            keys=np.random.default_rng(0).integers(2**64, size=size, dtype=np.uint64),
+            visited=np.zeros(size, dtype=np.int64),
+            cut_penalties=np.zeros(size),
+        )
+        self.buffer = np.zeros(LABELS_AT_ONCE + 1, dtype=LABEL)
 
-    def price(self, duals: Duals, known: Container[FrozenTour]) -> tuple[list[Column], float]:
+    def price(self, duals: Duals, known: Container[Tour]) -> tuple[list[Column], float]:
         """New columns, and a bound on every route's reduced cost. Tries harder only while it finds none."""
-        fill(self.problem, self.network.table, duals.prizes, duals.allowed)
+        fill(self.relaxed, self.network.table, duals.customers, duals.allowed)
         beam, dominance, bound = min(NARROWEST_BEAM, self.widest_beam), True, -np.inf
         while True:
             columns, least, unseen = self.sweep(duals, known, beam, dominance)
@@ -67,21 +80,24 @@ class Subproblem:
     def columns(self, paths: np.ndarray) -> np.ndarray:
         """The real cost and loss of each row of customers. Breaking a rule makes the cost infinite."""
         count, length = paths.shape
-        priced, ends = np.zeros((count, 3)), length * np.arange(1, count + 1)
-        price_each(self.problem, self.work, np.full(count, self.kind), ends, paths.ravel(), priced)
+        ends, types = length * np.arange(1, count + 1, dtype=np.int32), np.full(count, self.type, np.int32)
+        priced = Tours(paths.ravel(), ends, types).evaluated(self.problem, self.work)
         priced[priced[:, 2] > 0, 0] = np.inf
         return priced[:, :2]
 
-    def sweep(self, duals: Duals, known: Container[FrozenTour], beam: int, dominance: bool) -> Sweep:
-        """Grow all routes in step, keeping the `beam` most hopeful labels of each length."""
+    def sweep(self, duals: Duals, known: Container[Tour], beam: int, dominance: bool) -> Sweep:
+        """Grow all routes in step, keeping the `beam` most promising labels of each length."""
         labels, paths = np.zeros(1, dtype=LABEL), np.zeros((1, 0), dtype=np.int32)
-        labels["depart"] = labels["time"] = self.problem.nodes["ready"][DEPOT]
-        labels["cost"], labels["credit"] = self.network.rates["fixed_cost"], duals.prizes[DEPOT]
-        labels["hope"] = -np.inf
+        labels["depart"] = labels["time"] = self.relaxed.nodes["ready"][DEPOT]
+        labels["cost"], labels["credit"] = self.vehicle["fixed_cost"], duals.customers[DEPOT]
+        labels["bound"] = -np.inf
         found, least, unseen = [], 0.0, 0.0
         while len(labels):
             labels, cutoff = self._extended(duals, labels, paths, beam)
-            paths, unseen = np.column_stack([paths[labels["parent"]], labels["node"]]), min(unseen, cutoff)
+            paths, unseen = (
+                np.column_stack([paths[labels["parent"]], labels["node"].astype(np.int32)]),
+                min(unseen, cutoff),
+            )
             if dominance:
                 labels, paths = self._undominated(duals, labels, paths)
             ended, routes = labels[labels["closed"] < 0], paths[labels["closed"] < 0]
@@ -91,7 +107,7 @@ class Subproblem:
             proven = reduced if self.prices_exactly and not dominance else ended["closed"]
             least = min(least, proven.min(initial=0.0))
             for row in np.argsort(reduced, kind="stable")[:ROUTES_AT_ONCE]:
-                tour = (self.kind, tuple(routes[row].tolist()))
+                tour = (self.type, tuple(routes[row].tolist()))
                 if reduced[row] < NEGATIVE and tour not in known:
                     found.append((reduced[row], Column(tour, cost[row], loss[row])))
         # Other orders of the same customers would only crowd the master.
@@ -103,19 +119,19 @@ class Subproblem:
     def _extended(
         self, duals: Duals, labels: np.ndarray, paths: np.ndarray, beam: int
     ) -> tuple[np.ndarray, float]:
-        """The best extensions, and a bound on the hope of all others."""
-        kept, cutoff, batch = [labels[:0]], 0.0, LABELS_AT_ONCE // len(duals.prizes)
+        """The best extensions, and a bound on all others."""
+        kept, cutoff, batch = [labels[:0]], 0.0, LABELS_AT_ONCE // len(duals.customers)
         for first in range(0, len(labels), batch):
             if len(labels) > batch and self.stopped():
-                return labels[:0], min(cutoff, labels["hope"].min())
+                return labels[:0], min(cutoff, labels["bound"].min())
             part = slice(first, first + batch)
-            count = extend(self.problem, self.network, duals, labels[part], paths[part], cutoff, self.buffer)
+            count = extend(self.network, duals, labels[part], paths[part], cutoff, self.buffer)
             self.buffer["parent"][:count] += first
             kept.append(self.buffer[:count].copy())
             if sum(map(len, kept)) > (beam if part.stop >= len(labels) else 2 * beam):
                 merged = np.concatenate(kept)
-                order = np.argsort(merged["hope"], kind="stable")
-                kept, cutoff = [merged.take(order[:beam])], float(merged["hope"][order[beam]])
+                order = np.argsort(merged["bound"], kind="stable")
+                kept, cutoff = [merged.take(order[:beam])], float(merged["bound"][order[beam]])
         return np.concatenate(kept), cutoff
 
     def _undominated(
@@ -123,5 +139,5 @@ class Subproblem:
     ) -> tuple[np.ndarray, np.ndarray]:
         order = np.lexsort((labels["cost"], labels["node"], labels["key"]))
         labels, paths, kept = labels.take(order), paths[order], np.zeros(len(labels), dtype=bool)
-        mark_undominated(self.problem, self.network, duals, labels, paths, kept)
+        mark_undominated(self.network, duals, labels, paths, kept)
         return labels.compress(kept), paths[kept]

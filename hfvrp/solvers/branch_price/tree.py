@@ -7,12 +7,12 @@ from itertools import compress, count
 
 import numpy as np
 
-from hfvrp.kernel.bounds.relaxation import cost_ceiling
+from hfvrp.kernel.bounds import cost_ceiling
+from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import Problem
-from hfvrp.model.case import Case
 from hfvrp.solvers.branch_price.branching import split
 from hfvrp.solvers.branch_price.master import ROUNDING, Branch, Master
-from hfvrp.solvers.branch_price.subproblem import Column, FrozenTour, Subproblem
+from hfvrp.solvers.branch_price.subproblem import Column, Subproblem, Tour
 from hfvrp.solvers.task import Task
 
 CLOSE_ENOUGH = 1e-7  # Relative, and well within what `solve` calls optimal.
@@ -21,26 +21,31 @@ DEAREST_SLACK = 1000  # Times the ceiling on a plan's cost.
 
 
 class Tree:
-    def __init__(self, case: Case, problem: Problem, task: Task) -> None:
+    def __init__(self, problem: Problem, task: Task) -> None:
+        case, work = problem.case, workspace(problem, task.signals)
         self.task, self.settings, self.customers = task, case.params.solver.branch_price, len(case.customers)
         fleet = problem.vehicles["available"].astype(float)
         fleet = np.append(fleet, fleet.sum())
-        fewest = fleet * problem.rules["use_all"]
+        fewest = fleet * problem.params["use_all"]
         arcs = np.ones((len(problem.vehicles), self.customers + 1, self.customers + 1), dtype=bool)
         self.root = Branch(fewest, np.maximum(fewest, np.minimum(fleet, self.customers)), arcs)
         self.rounds, self.nodes, self.integer_search = 0, 0, FIRST_INTEGER_SEARCH
         self.subproblems = [
-            Subproblem(case, problem, kind, task.done) for kind in range(len(problem.vehicles))
+            Subproblem(problem, work, vehicle_type, task.done)
+            for vehicle_type in range(len(problem.vehicles))
         ]
         self.best: list[Column] = []
-        self.cost = self.ceiling = cost_ceiling(case, problem)  # Until there is a plan.
+        self.cost = self.ceiling = cost_ceiling(problem)  # Until there is a plan.
         self.tickets = count()
-        self.open = [(0.0, next(self.tickets), self.root)]
+        gain = self.root.most[:-1] @ np.minimum(
+            problem.vehicles["fixed_cost"], 0
+        )  # The most that terms give.
+        self.open = [(float(gain), next(self.tickets), self.root)]
         self.closed = math.inf  # The lowest bound of the branches that are dealt with.
 
-        kinds, customers = range(len(self.subproblems)), range(1, self.customers + 1)
-        alone = self.priced([(kind, (customer,)) for kind in kinds for customer in customers])
-        slack_price = 1 + 2 * max((column.cost for column in alone), default=0.0)
+        types, customers = range(len(self.subproblems)), range(1, self.customers + 1)
+        alone = self.priced([(vehicle_type, (customer,)) for vehicle_type in types for customer in customers])
+        slack_price = 1 + 2 * max((abs(column.cost) for column in alone), default=0.0)
         self.master = Master(self.root, task.allowed_loss(self.customers), slack_price)
         self.master.add(alone)
 
@@ -57,11 +62,14 @@ class Tree:
 
     @property
     def cutoff(self) -> float:
-        return self.cost * (1 - CLOSE_ENOUGH)
+        return self.cost - CLOSE_ENOUGH * abs(self.cost)
 
-    def priced(self, tours: list[FrozenTour]) -> list[Column]:
+    def priced(self, tours: list[Tour]) -> list[Column]:
         """Those of `tours` that keep the rules."""
-        prices = [self.subproblems[kind].columns(np.array([path], dtype=np.int32))[0] for kind, path in tours]
+        prices = [
+            self.subproblems[vehicle_type].columns(np.array([path], dtype=np.int32))[0]
+            for vehicle_type, path in tours
+        ]
         return [
             Column(tour, *price) for tour, price in zip(tours, prices, strict=True) if price[0] < math.inf
         ]
@@ -123,9 +131,11 @@ class Tree:
 
     def _price(self) -> tuple[list[Column], np.ndarray]:
         columns, least = [], np.zeros(len(self.subproblems))
-        for kind, subproblem in enumerate(self.subproblems):
-            if self.master.branch.most[kind] > 0:
-                found, least[kind] = subproblem.price(self.master.duals(kind), self.master.tours)
+        for vehicle_type, subproblem in enumerate(self.subproblems):
+            if self.master.branch.most[vehicle_type] > 0:
+                found, least[vehicle_type] = subproblem.price(
+                    self.master.duals(vehicle_type), self.master.tours
+                )
                 columns += found
         return columns, least
 

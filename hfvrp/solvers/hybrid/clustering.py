@@ -15,7 +15,7 @@ MOST_ROUNDS = 10
 def spatio_temporal_distances(case: Case, space_weight: float) -> np.ndarray:
     """Between customers, from 0 to 1 [41]."""
     rows = [customer.row for customer in case.customers]
-    space = case.distances[np.ix_(rows, rows)].astype(np.float32)  # [40]
+    space = np.array([case.distances[row, rows].astype(np.float32) for row in rows])  # [40]
     ready, due, service = _windows(case)
     time = np.empty_like(space)
     for i in range(len(rows)):

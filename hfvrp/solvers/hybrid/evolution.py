@@ -28,7 +28,7 @@ def search(case: Case, task: Task) -> Outcome:
         generation += 1
         children = run.breed(population)
         searches = run.number_of_searches(generation, stalled)
-        temperature = settings.temperature * settings.cooling**generation * population[0].cost
+        temperature = settings.temperature * settings.cooling**generation * abs(population[0].cost)
         run.search_front(population, math.ceil(searches / 2), temperature)
         run.search_children(children, searches // 2)
 

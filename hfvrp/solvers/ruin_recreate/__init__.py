@@ -1,5 +1,8 @@
-"""The default solver: ruin and recreate under annealing, with set partitioning over pooled routes."""
+"""The default solver: ruin and recreate under annealing, after Christiaens and Vanden Berghe (2020).
 
-from hfvrp.solvers.ruin_recreate.campaign import search
+Start with `annealing.py`, the main loop. `stages.py` spends the budget on it.
+"""
+
+from hfvrp.solvers.ruin_recreate.stages import search
 
 __all__ = ["search"]

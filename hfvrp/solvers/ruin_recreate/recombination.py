@@ -8,10 +8,10 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from hfvrp.kernel.problem import Problem
-from hfvrp.kernel.recreate.archive import Archive
-from hfvrp.kernel.tours import Tour
+from hfvrp.kernel.tours import Tours
 from hfvrp.model.units import TOLERANCE
 from hfvrp.solvers.programs import Program
+from hfvrp.solvers.ruin_recreate.archive import Archive
 from hfvrp.solvers.ruin_recreate.worker import Goal
 
 WORTHWHILE = 100 * TOLERANCE
@@ -22,9 +22,9 @@ class Partition:
     """Choose routes so that each customer is in one. Rows: the customers, the vehicle types, the loss."""
 
     def __init__(self, problem: Problem, archives: list[Archive], goal: Goal, most_stops: float) -> None:
-        self.customers, self.most_stops = int(problem.rules["customers"]), most_stops
+        self.customers, self.most_stops = int(problem.params["customers"]), most_stops
         fleet = problem.vehicles["available"].astype(float)
-        self.lower = np.concatenate([np.ones(self.customers), fleet * problem.rules["use_all"], [0]])
+        self.lower = np.concatenate([np.ones(self.customers), fleet * problem.params["use_all"], [0]])
         self.upper = np.concatenate([np.ones(self.customers), fleet, [goal.allowed_loss]])
 
         routes, stops = _best_routes(archives, goal.weight, POOL_FACTOR * most_stops)
@@ -33,11 +33,11 @@ class Partition:
         ends = lengths.cumsum()
         places = np.arange(lengths.sum()) + np.repeat(routes["start"] - (ends - lengths), lengths)
         rows, entries = stops.take(places, mode="clip") - 1, np.ones(len(places))
-        rows[ends - 2], rows[ends - 1] = self.customers + routes["kind"], len(self.lower) - 1
+        rows[ends - 2], rows[ends - 1] = self.customers + routes["type"], len(self.lower) - 1
         entries[ends - 1] = routes["loss"] if goal.allowed_loss < math.inf else 0.0
         self.matrix = csc_array((entries, rows, np.append(0, ends)), shape=(len(self.lower), len(routes)))
 
-    def solve(self, to_beat: float, seconds: float, stopped: Callable[[], bool]) -> list[Tour] | None:
+    def solve(self, to_beat: float, seconds: float, stopped: Callable[[], bool]) -> Tours | None:
         """A plan whose value is below `to_beat`, if one is found in time."""
         deadline = time.perf_counter() + seconds
 
@@ -59,7 +59,7 @@ class Partition:
             left = max(0.0, deadline - time.perf_counter())
             chosen = np.sort(columns[program.solve_whole(to_beat - WORTHWHILE, left)])
         better = len(chosen) and self.values[chosen].sum() < to_beat - WORTHWHILE
-        return [self._tour(column) for column in chosen.tolist()] if better else None
+        return Tours.of(map(self._route, chosen.tolist())) if better else None
 
     def _relax(
         self, to_beat: float, out_of_time: Callable[[], bool]
@@ -68,7 +68,7 @@ class Partition:
         program, rows = Program(self.lower, self.upper, out_of_time), len(self.lower)
         # A row may go uncovered at the price of a whole plan, so that there is always a solution.
         each = np.arange(rows, dtype=np.int32)
-        prices = np.full(rows, to_beat)
+        prices = np.full(rows, abs(to_beat) - self.customers * self.values.min(initial=0.0))
         program.addCols(rows, prices, np.zeros(rows), self.upper, rows, each, each, np.ones(rows))
         columns = entering = np.arange(min(len(self.values), 2 * rows))
         reduced = np.zeros(0)
@@ -88,7 +88,7 @@ class Partition:
         shares[columns] = solution[rows:]
         return bound, shares, reduced
 
-    def _tour(self, column: int) -> Tour:
+    def _route(self, column: int) -> tuple[int, np.ndarray]:
         rows = self.matrix.indices[self.matrix.indptr[column] : self.matrix.indptr[column + 1]]
         return int(rows[-2]) - self.customers, rows[:-2] + 1
 

@@ -1,19 +1,19 @@
 """One thread of the search: its plan, its archive, and the stretches of work that it can be given."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import Problem
-from hfvrp.kernel.recreate.annealing import anneal, construct, drop_a_route, repair
-from hfvrp.kernel.recreate.archive import new_archive
-from hfvrp.kernel.recreate.draft import write_out
-from hfvrp.kernel.recreate.search import Search, load, new_search
-from hfvrp.kernel.tours import Tour
-from hfvrp.model.settings import RuinRecreateSettings
-from hfvrp.model.units import SHARE_TOLERANCE
+from hfvrp.kernel.tours import Tours
+from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
+from hfvrp.solvers.ruin_recreate.annealing import ANNEAL, CONSTRUCT, REPAIR, run
+from hfvrp.solvers.ruin_recreate.archive import new_archive
+from hfvrp.solvers.ruin_recreate.penalised import PenalisedSearch
+from hfvrp.solvers.ruin_recreate.state import Search, geography, load, new_search
 from hfvrp.solvers.task import Task
 
 # Each plan of the front is priced again in plain Python, so a large case gets fewer.
@@ -22,7 +22,14 @@ FLEET_PATIENCE = 0.6  # The share of the fleet's budget after which one route is
 MOST_IN_A_CALL = 1000  # Iterations between looks at the clock.
 TEMPERATURE_STEPS = 200
 CONSTRUCTED_IN_A_CALL = 200
-NO_PLAN = np.zeros(1, np.int32)
+NO_PLAN = Tours.of([])
+
+LARGEST_PENALISED = 1000  # Customers.
+SMALL = 6  # Up to so many customers, the penalised search gets its largest share of each stretch.
+LARGEST_SHARE = 0.5
+MOVES_IN_AN_ITERATION = 100  # Of the penalised search. They take about as long as one ruin and recreate.
+MOVES_IN_A_COOLING = 20  # For each customer squared.
+FIRST_REPAIR = 200  # Iterations, before the penalised search gets a turn at the first plan.
 
 
 class Goal(NamedTuple):
@@ -37,51 +44,41 @@ class Point(NamedTuple):
     cost: float
     loss: float
     weight: float  # Under which its chargers and departures were chosen.
-    code: np.ndarray
+    tours: Tours
 
 
-def encode(tours: Iterable[Tour]) -> np.ndarray:
-    """The one-row form of a plan that kernels read and write."""
-    return np.concatenate([*(np.append(tour, -1 - kind) for kind, tour in tours), [0]]).astype(np.int32)
-
-
-def decode(code: np.ndarray) -> list[Tour]:
-    parts = np.split(code, np.flatnonzero(code[: np.argmax(code == 0)] < 0) + 1)[:-1]
-    return [(-1 - int(part[-1]), part[:-1]) for part in parts]
+def _stored(plan: np.ndarray) -> Tours:
+    """A copy of what `write_out` wrote."""
+    customers, ends, types = plan.copy()
+    routes = np.argmin(ends)
+    return Tours(customers[: ends[routes - 1] if routes else 0], ends[:routes], types[:routes])
 
 
 class Worker:
     """Each stretch of work runs `until` that share of the task's budget is spent."""
 
     def __init__(
-        self,
-        problem: Problem,
-        task: Task,
-        settings: RuinRecreateSettings,
-        keeps_front: bool,
-        number: int = 0,
-        leader: "Worker | None" = None,
+        self, problem: Problem, task: Task, keeps_front: bool, number: int = 0, leader: "Worker | None" = None
     ) -> None:
-        self.task, self.size = task, int(problem.rules["customers"])
+        self.task, self.size, work = task, int(problem.params["customers"]), workspace(problem, task.signals)
         self.rng = np.random.default_rng([task.seed, number])
-        self.search: Search = new_search(problem, self.rng, leader.search.finder if leader else None)
+        shared = leader.search.geography if leader else geography(work.optimistic)
+        self.search: Search = new_search(problem, work, shared, self.rng)
         points = max(FEWEST_POINTS, min(MOST_POINTS, STOPS_ON_FRONT // self.size))
         self.archive = new_archive(self.size, points if keeps_front else 1)
         self.archive.tally["allowed_loss"] = task.allowed_loss(self.size)
-        self.totals, self.aim = self.search.draft.totals, self.search.aim
-        self.aim["removed"], self.aim["longest_string"] = settings.removed, settings.longest_string
-        self.aim["tail_swaps"] = settings.tail_swaps
+        self.totals, self.settings = self.search.solution.totals, self.search.settings
+        for name in ("removed", "longest_string", "tail_swaps"):
+            self.settings[name] = getattr(problem.case.params.solver.ruin_recreate, name)
+        self.penalised = None
+        if self.size <= LARGEST_PENALISED:
+            self.penalised = PenalisedSearch(problem, work, np.random.default_rng([task.seed, number, 1]))
         self.iteration = 0
         self.on_step: Callable[[], None] = lambda: None
-        self._spare = np.zeros(self.size, np.int32)
 
         # Compile now, before the clock starts.
-        load(self.search, NO_PLAN)
-        construct(self.search, self.archive, 0)
-        drop_a_route(self.search)
-        anneal(self.search, self.archive, 0, 0.0)
-        repair(self.search, self.archive, 0, self._spare)
-        write_out(self.search.draft, self.archive.best_code)
+        load(self.search, *NO_PLAN)
+        self._run(CONSTRUCT, 0)
 
     @property
     def pace(self) -> float:
@@ -92,7 +89,7 @@ class Worker:
 
     @property
     def evaluations(self) -> int:
-        return int(self.search.pricer.dial["evaluations"])
+        return int(self.search.work.status["evaluations"])
 
     @property
     def spent(self) -> float:
@@ -108,16 +105,14 @@ class Worker:
         return float(self.archive.tally["best"])
 
     @property
-    def best_code(self) -> np.ndarray:
+    def best_tours(self) -> Tours:
         """That plan, or else the incomplete one in hand."""
-        if self.best == math.inf:
-            write_out(self.search.draft, self.archive.best_code)
-        return self.archive.best_code.copy()
+        return _stored(self.archive.best_plan) if self.best < math.inf else self._in_hand()
 
     def front(self) -> list[Point]:
         points = self.archive.points[: self.archive.tally["points"]].tolist()
         return [
-            Point(cost, loss, weight, self.archive.codes[row].copy()) for cost, loss, weight, row in points
+            Point(cost, loss, weight, _stored(self.archive.plans[row])) for cost, loss, weight, row in points
         ]
 
     def cheapest_within(self, allowed_loss: float) -> list[tuple[float, float]]:
@@ -129,56 +124,100 @@ class Worker:
         """Pool routes of plans within `margin` of the best. Only `relative` merits compare across goals."""
         self.archive.tally["pool_margin"], self.archive.tally["relative_merit"] = margin, relative
 
-    def start_from(self, code: np.ndarray, goal: Goal, until: float) -> bool:
+    def start_from(self, tours: Tours, goal: Goal, until: float) -> bool:
         """Take up a plan, insert whoever it lacks, and search on if some do not fit. True if all do."""
-        dial, rules = self.search.pricer.dial, self.search.problem.rules
-        dial["salt"] += goal.weight != dial["weight"]
-        dial["weight"], self.aim["allowed_loss"], self.aim["floor_price"] = goal
-        self.aim["most_routes"] = min(self.size, rules["fleet"])
+        self.settings["weight"], self.settings["allowed_loss"], self.settings["floor_price"] = goal
+        self.settings["most_routes"] = min(self.size, self.search.problem.params["fleet"])
         self.archive.tally["best"] = math.inf
-        load(self.search, code)
-        construct(self.search, self.archive, 0)
+        self._take_up(tours)
 
-        absent, untried = self.search.draft.absent, int(self.totals["absent"])
+        absent, untried = self.search.solution.absent, int(self.totals["absent"])
         self.rng.shuffle(absent[:untried])
         while untried and not self.task.stop.is_set():
             count, waiting = min(untried, CONSTRUCTED_IN_A_CALL), int(self.totals["absent"])
             absent[:waiting] = np.roll(absent[:waiting], -count)  # Those that failed stay behind the untried.
-            construct(self.search, self.archive, count)
-            untried -= count
-        return self._repair(until)
+            untried -= self._run(CONSTRUCT, count)
 
-    def reduce_fleet(self, code: np.ndarray, fewest: int, until: float) -> None:
-        """Drop one route after another, for as long as the others can absorb it and the plan gets cheaper."""
-        patience, before = FLEET_PATIENCE * (until - self.spent), math.inf
-        self.start_from(code, Goal(), until)
-        while self.totals["routes"] > fewest and self.best < before and self.has_time(until):
-            before = self.best
-            drop_a_route(self.search)
-            self._repair(min(until, self.spent + patience))
-
-    def anneal(self, until: float, hot: float, cold: float) -> None:
-        """Cool geometrically from `hot` to `cold`."""
-        began, step = self.spent, 10
-        while self.has_time(until):
-            now = self.spent
-            temperature = hot * (cold / hot) ** ((now - began) / (until - began))
-            done = anneal(self.search, self.archive, self._allowed(step, until), temperature)
-            self.iteration += done
-            self.on_step()
-            share = max(self.spent - now, 1e-12) / (until - began)
-            step = min(MOST_IN_A_CALL, 4 * step, max(20, int(done / share / TEMPERATURE_STEPS)))
-
-    def _repair(self, until: float) -> bool:
-        while not self._is_complete() and self.has_time(until):
-            self.iteration += repair(self.search, self.archive, self._allowed(100, until), self._spare)
-            self.on_step()
+        turn = max(FIRST_REPAIR, self.size) if self.size > SMALL else FIRST_REPAIR // 10
+        while not self._repair(until, self.iteration + turn) and self.has_time(until):
+            self._search_penalised(until, turn)
+            turn = min(2 * turn, 10**5)
         self.search.absences[:] = 0
         return self._is_complete()
 
+    def reduce_fleet(self, tours: Tours, fewest: int, until: float) -> None:
+        """Drop one route after another, for as long as the others can absorb it and the plan gets cheaper."""
+        patience, before = FLEET_PATIENCE * (until - self.spent), math.inf
+        self.start_from(tours, Goal(), until)
+        while self.totals["routes"] > fewest and self.best < before and self.has_time(until):
+            before, routes = self.best, list(self._in_hand().routes())
+            del routes[np.argmin([len(own) for _, own in routes])]
+            load(self.search, *Tours.of(routes))
+            self.settings["most_routes"] = len(routes)
+            self._repair(min(until, self.spent + patience))
+            self.search.absences[:] = 0
+
+    def anneal(self, until: float, hot: float, cold: float) -> None:
+        """Cool geometrically from `hot` to `cold`. The penalised search gets the end of the stretch.
+
+        It gets more of it the smaller the case is, and the more often a route collapses for want of a stop.
+        """
+        began, step, counts = self.spent, 10, self.search.counts
+        need = (SMALL / self.size) ** 3 + counts["collapsed"] / max(1, counts["ruined"])
+        last = until - (until - began) * LARGEST_SHARE * min(1.0, need)
+        if not self.penalised or (until - last) * self.pace * MOVES_IN_AN_ITERATION < self.size**2:
+            last = until
+        while self.has_time(last):
+            now = self.spent
+            temperature = hot * (cold / hot) ** ((now - began) / (last - began))
+            done = self._run(ANNEAL, self._allowed(step, last), temperature)
+            self.iteration += done
+            self.on_step()
+            share = max(self.spent - now, 1e-12) / (last - began)
+            step = min(MOST_IN_A_CALL, 4 * step, max(20, int(done / share / TEMPERATURE_STEPS)))
+        self._search_penalised(until, (until - last) * self.pace)
+
+    def _search_penalised(self, until: float, iterations: float) -> None:
+        """Try to beat the best plan. If there is none yet, try to find one in so many `iterations`."""
+        has_plan, moves = self.best < math.inf, int(iterations * MOVES_IN_AN_ITERATION)
+        moves = min(moves, MOVES_IN_A_COOLING * self.size**2) if has_plan else moves
+        while self.penalised and moves and self.has_time(until):
+            began, weight = self.iteration, float(self.settings["weight"])
+            for made, tours, value in self.penalised.cool(self.best_tours, weight, moves, has_plan):
+                if (due := began + math.ceil(made / MOVES_IN_AN_ITERATION) - self.iteration) > 0:
+                    self.iteration += self._allowed(due, until)
+                if tours and value < self.best - TOLERANCE:
+                    self._take_up(tours)
+                if not self.has_time(until) or (tours and not has_plan):
+                    break
+            self.on_step()
+            moves *= has_plan
+
+    def _take_up(self, tours: Tours) -> None:
+        load(self.search, *tours)
+        self._run(CONSTRUCT, 0)
+
+    def _in_hand(self) -> Tours:
+        solution = self.search.solution
+        routes = zip(solution.routes[: self.totals["slots"]], solution.stops, strict=False)
+        return Tours.of((route["type"], stops[1 : route["size"] + 1]) for route, stops in routes)
+
+    def _run(self, loop: int, count: int, temperature: float = 0.0) -> int:
+        return run(self.search, self.archive, loop, count, float(temperature))
+
+    def _repair(self, until: float, last_iteration: float = math.inf) -> bool:
+        while not self._is_complete() and self.has_time(until) and self.iteration < last_iteration:
+            self.iteration += self._run(
+                REPAIR, self._allowed(int(min(100, last_iteration - self.iteration)), until)
+            )
+            self.on_step()
+        return self._is_complete()
+
     def _is_complete(self) -> bool:
-        rules = self.search.problem.rules
-        return not self.totals["absent"] and not (rules["use_all"] and self.totals["routes"] < rules["fleet"])
+        params = self.search.problem.params
+        return not self.totals["absent"] and not (
+            params["use_all"] and self.totals["routes"] < params["fleet"]
+        )
 
     def _allowed(self, iterations: int, until: float) -> int:
         if self.task.iterations is None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hfvrp.kernel.compile import inlined, kernel
+from hfvrp.kernel.compile import inlined, subroutine
 
 
 def random_state(rng: np.random.Generator) -> np.ndarray:
@@ -31,7 +31,7 @@ def below(state: np.ndarray, bound: int) -> int:
     return int(uniform(state) * bound)
 
 
-@kernel
+@subroutine
 def shuffle(state: np.ndarray, items: np.ndarray) -> None:
     for last in range(len(items) - 1, 0, -1):
         other = below(state, last + 1)

@@ -5,16 +5,15 @@ in whole levels. Each leg is priced at the best moment of its bucket, and pickup
 A customer may recur, but not while the route stays among its neighbours (ng-routes).
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from hfvrp.kernel.bounds.relaxation import SLACK
-from hfvrp.kernel.compile import Record, inlined, kernel, record
-from hfvrp.kernel.problem import DEPOT, NEVER, Problem, nearest_customers
-from hfvrp.kernel.route import arrival
+from hfvrp.kernel.bounds import SLACK, least_leg_cost
+from hfvrp.kernel.compile import inlined, kernel, record
+from hfvrp.kernel.problem import NEVER, Problem, nearest_customers
+from hfvrp.kernel.structs import Struct
 
-NEIGHBOURS, MOST_LEVELS, MOMENTS = 4, 128, 16
+DEPOT = 0  # Of a relaxed problem.
+NEIGHBOURS, MOST_LEVELS = 4, 128
 FEWEST_BUCKETS, MOST_BUCKETS, EFFORT = 6, 240, 8e6  # Effort counts buckets × arcs × levels.
 FORBIDDEN = -1
 
@@ -22,7 +21,7 @@ FORBIDDEN = -1
 LEG = record(cost=float, per_kg=float, first=np.int32, last=np.int32)
 
 
-class Completion(NamedTuple):
+class Completion(Struct):
     starts: np.ndarray  # Of the buckets. The last one has no end.
     unit: float  # Kg in a level.
     spare: int  # Customers who want less than a level. Each takes one, so that every leg makes progress.
@@ -36,11 +35,10 @@ class Completion(NamedTuple):
     least: np.ndarray  # [bucket, customer, memory, level]: the bounds.
 
 
-def completion(problem: Problem, rates: Record, km: np.ndarray) -> Completion:
+def completion(problem: Problem) -> Completion:
     """Everything that does not depend on dual prices. `fill` does the rest."""
-    size = len(km)
-    delivery = problem.nodes["delivery"][:size]
-    heaviest = min(rates["capacity"], delivery.sum())
+    size, delivery = len(problem.nodes), problem.nodes["delivery"]
+    heaviest = min(problem.vehicles["capacity"][0], delivery.sum())
     whole = np.gcd.reduce(delivery.astype(np.int64)) if (delivery % 1 == 0).all() else 0
     unit = float(max(whole, heaviest / MOST_LEVELS) or 1)
     steps = np.floor(delivery / unit).astype(np.int64)
@@ -50,9 +48,9 @@ def completion(problem: Problem, rates: Record, km: np.ndarray) -> Completion:
     near = np.ascontiguousarray(nearest_customers(problem, NEIGHBOURS + 1)[:, 1:])
     memories = _memories(near)
     buckets = int(np.clip(EFFORT / (size * size * len(kg)), FEWEST_BUCKETS, min(MOST_BUCKETS, 8 * size)))
-    starts = np.linspace(problem.nodes["ready"][DEPOT], _evening(problem, rates, km), buckets)
+    starts = np.linspace(problem.nodes["ready"][DEPOT], _evening(problem), buckets)
     legs = np.zeros((buckets, size, size), dtype=LEG)
-    _price_legs(problem, rates, km, starts, legs)
+    _price_legs(problem, starts, legs)
     forgets = (memories == memories[:, :, :1]).all(axis=2)
     short = np.zeros((size * size, 2), dtype=np.int64)
     least = np.zeros((buckets, size, memories.shape[2], len(kg)))
@@ -61,12 +59,12 @@ def completion(problem: Problem, rates: Record, km: np.ndarray) -> Completion:
     )
 
 
-def _evening(problem: Problem, rates: Record, km: np.ndarray) -> float:
+def _evening(problem: Problem) -> float:
     """A guess at when most routes are over. A poor one weakens the bounds, which stay valid."""
-    depot, customers = problem.nodes[DEPOT], problem.nodes[1 : len(km)]
-    stops = min(len(customers), rates["capacity"] / max(customers["delivery"].mean(), SLACK))
-    minutes = stops * (customers["service"].mean() + km.mean() * problem.rules["best_pace"] / 2)
-    return max(depot["ready"], min(depot["due"], max(depot["ready"], rates["last_ready"]) + minutes))
+    depot, customers = problem.nodes[DEPOT], problem.nodes[1:]
+    stops = min(len(customers), problem.vehicles["capacity"][0] / max(customers["delivery"].mean(), SLACK))
+    minutes = stops * (customers["service"].mean() + problem.length.mean() * problem.params["best_pace"] / 2)
+    return max(depot["ready"], min(depot["due"], max(depot["ready"], customers["ready"].max()) + minutes))
 
 
 def _memories(near: np.ndarray) -> np.ndarray:
@@ -87,36 +85,20 @@ def bucket_of(starts: np.ndarray, time: float) -> int:
 
 
 @kernel
-def _price_legs(
-    problem: Problem, rates: Record, km: np.ndarray, starts: np.ndarray, legs: np.ndarray
-) -> None:
-    rules, closing = problem.rules, problem.nodes[DEPOT].due + SLACK
+def _price_legs(problem: Problem, starts: np.ndarray, legs: np.ndarray) -> None:
     for bucket in range(len(starts)):
-        is_last = bucket == len(starts) - 1
-        early, late = starts[bucket], NEVER if is_last else starts[bucket + 1]
-        for origin in range(1, len(km)):
-            for target in range(len(km)):
-                node, leg, length = problem.nodes[target], legs[bucket, origin, target], km[origin, target]
-                driving = length * rules.best_pace
-                if not is_last and rules.pace == 0:
-                    # Who leaves between two moments arrives no sooner than who leaves at the first.
-                    step, quickest = (late - early) / MOMENTS, np.inf
-                    for moment in range(MOMENTS):
-                        time = early + moment * step
-                        quickest = min(quickest, arrival(problem, time, length) - time - step)
-                    driving = max(driving, quickest)
-                soonest, latest = arrival(problem, early, length), arrival(problem, late, length)
-                minutes = max(driving, node.ready - late) + node.service
-                overdue = max(0.0, soonest - node.due)
-                leave = max(soonest, node.ready) + node.service
-                leg.per_kg = rates.per_kg_km * length + rules.spoilage_price * minutes
-                leg.cost = rates.per_km * length + rates.per_minute * minutes
-                leg.cost += rates.per_service_minute * node.service + rules.late_price * overdue
-                leg.cost += rates.per_minute_waited * max(0.0, node.ready - latest)
-                if origin == target or leave > closing or (rules.hard and overdue > SLACK):
-                    leg.cost = np.inf
-                leg.first = max(bucket, bucket_of(starts, leave))
-                leg.last = max(leg.first, bucket_of(starts, max(latest, node.ready) + node.service))
+        early, late = starts[bucket], NEVER if bucket == len(starts) - 1 else starts[bucket + 1]
+        for origin in range(1, len(problem.nodes)):
+            for target in range(len(problem.nodes)):
+                leg = legs[bucket, origin, target]
+                cost, leg.per_kg, soonest, latest = least_leg_cost(
+                    problem, problem.vehicles[0], origin, target, early, late
+                )
+                leg.cost, leg.first = (
+                    np.inf if origin == target else cost,
+                    max(bucket, bucket_of(starts, soonest)),
+                )
+                leg.last = max(leg.first, bucket_of(starts, latest))
 
 
 @inlined
@@ -127,9 +109,9 @@ def _lower(row: np.ndarray, onward: np.ndarray, kg: np.ndarray, cost: float, per
 
 
 @kernel
-def fill(problem: Problem, table: Completion, prizes: np.ndarray, allowed: np.ndarray) -> None:
+def fill(problem: Problem, table: Completion, duals: np.ndarray, allowed: np.ndarray) -> None:
     """Compute the bounds for these dual prices of the customers, on the arcs that are allowed."""
-    least, size = table.least, len(prizes)
+    least, size = table.least, len(duals)
     for bucket in range(len(table.starts) - 1, -1, -1):
         short = 0
         for origin in range(1, size):
@@ -139,38 +121,38 @@ def fill(problem: Problem, table: Completion, prizes: np.ndarray, allowed: np.nd
             rows[0, :] = np.inf
             rows[0, 0] = table.legs[bucket, origin, DEPOT].cost if allowed[origin, DEPOT] else np.inf
             # Most legs are the same whatever is remembered. They are worked out once, then copied.
-            _later_buckets(table, prizes, allowed, bucket, origin, True)
+            _later_buckets(table, duals, allowed, bucket, origin, True)
             for memory in range(1, len(rows)):
                 for level in range(len(table.kg)):
                     rows[memory, level] = rows[0, level]
-            _later_buckets(table, prizes, allowed, bucket, origin, False)
+            _later_buckets(table, duals, allowed, bucket, origin, False)
             for target in range(1, size):
                 leg = table.legs[bucket, origin, target]
                 if leg.first == bucket and leg.cost < np.inf and allowed[origin, target]:
                     table.short[short, 0], table.short[short, 1] = origin, target
                     short += 1
-        _same_bucket(table, prizes, bucket, short)
+        _same_bucket(table, duals, bucket, short)
 
 
 @inlined
 def _later_buckets(
-    table: Completion, prizes: np.ndarray, allowed: np.ndarray, bucket: int, origin: int, forgets: bool
+    table: Completion, duals: np.ndarray, allowed: np.ndarray, bucket: int, origin: int, forgets: bool
 ) -> None:
     least = table.least
-    for target in range(1, len(prizes)):
+    for target in range(1, len(duals)):
         leg, step = table.legs[bucket, origin, target], table.steps[target]
         if leg.cost == np.inf or not allowed[origin, target] or table.forgets[origin, target] != forgets:
             continue
         for memory in range(1 if forgets else least.shape[2]):
             after = table.memories[origin, target, memory]
             if after != FORBIDDEN:
-                row, cost = least[bucket, origin, memory, step:], leg.cost - prizes[target]
+                row, cost = least[bucket, origin, memory, step:], leg.cost - duals[target]
                 for later in range(max(leg.first, bucket + 1), leg.last + 1):
                     _lower(row, least[later, target, after], table.kg[step:], cost, leg.per_kg)
 
 
 @inlined
-def _same_bucket(table: Completion, prizes: np.ndarray, bucket: int, short: int) -> None:
+def _same_bucket(table: Completion, duals: np.ndarray, bucket: int, short: int) -> None:
     """Level by level, since these legs read the bucket that they write."""
     least = table.least[bucket]
     for level in range(1, len(table.kg)):
@@ -179,7 +161,7 @@ def _same_bucket(table: Completion, prizes: np.ndarray, bucket: int, short: int)
             leg, rest = table.legs[bucket, origin, target], level - table.steps[target]
             if rest < 0:
                 continue
-            cost = leg.cost + leg.per_kg * table.kg[level] - prizes[target]
+            cost = leg.cost + leg.per_kg * table.kg[level] - duals[target]
             for memory in range(least.shape[1]):
                 after = table.memories[origin, target, memory]
                 if after != FORBIDDEN:

@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from hfvrp.kernel.problem import pack
-from hfvrp.kernel.tours import compile_to_plan, to_plan, to_tours
+from hfvrp.kernel.tours import Planner, to_tours
 from hfvrp.model.case import Case
 from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
 from hfvrp.solvers.front import non_dominated
 from hfvrp.solvers.ruin_recreate.recombination import Partition
-from hfvrp.solvers.ruin_recreate.sorties import acceptable, next_sortie
-from hfvrp.solvers.ruin_recreate.worker import NO_PLAN, Goal, Point, Worker, decode, encode
+from hfvrp.solvers.ruin_recreate.scalarisation import acceptable, next_round
+from hfvrp.solvers.ruin_recreate.worker import NO_PLAN, Goal, Point, Worker
 from hfvrp.solvers.task import Outcome, Task
 
 DEFAULT_SECONDS = 10.0
@@ -27,8 +27,8 @@ ROUND_LENGTH = 15  # A round wants this many iterations for each customer square
 MOST_ROUNDS = 12
 MILD = 0.35  # Every second round starts at this share of the heat, and stays nearer to the best plan.
 LUKEWARM = 6  # Times the final temperature: for polishing a good plan.
-SORTIE_LENGTH = 35  # Iterations for each customer, in a round on the front.
-FEWEST_SORTIES, MOST_SORTIES = 8, 400
+FRONT_ROUND_LENGTH = 35  # Iterations for each customer, in a round on the front.
+FEWEST_FRONT_ROUNDS, MOST_FRONT_ROUNDS = 8, 400
 LARGEST_RECOMBINED = 250  # Customers. Beyond it the linear program alone outlasts a round.
 POOL_MARGIN = 30.0  # Routes are pooled from plans this close to the best, in customers' costs.
 POOLED_STOPS = 0.05  # Handed to the integer program, for each iteration of the round.
@@ -37,19 +37,19 @@ FEWEST_POOLED_STOPS, MOST_POOLED_STOPS = 1000, 20_000
 
 def search(case: Case, task: Task) -> Outcome:
     with ThreadPoolExecutor(task.threads) as threads:
-        campaign = Campaign(case, task, threads)
+        stages = Stages(case, task, threads)
         task.begin(seconds=DEFAULT_SECONDS)
-        if campaign.find_first_plan():
-            campaign.minimise_cost(until=COST_SHARE if campaign.has_two_aims else 1.0)
-            if campaign.has_trade_off():
-                campaign.trace_front()
+        if stages.find_first_plan():
+            stages.minimise_cost(until=COST_SHARE if stages.has_two_objectives else 1.0)
+            if stages.has_trade_off():
+                stages.trace_front()
             else:
-                campaign.anneal_in_rounds(until=1.0)
-        campaign.report(final=True)
-    return campaign.outcome()
+                stages.anneal_in_rounds(until=1.0)
+        stages.report(final=True)
+    return stages.outcome()
 
 
-class Campaign:
+class Stages:
     """Workers search side by side and meet after each stretch, so that threads do not disturb a seed.
 
     `until` is always a share of the whole budget.
@@ -59,22 +59,20 @@ class Campaign:
         self.case, self.task, self.threads = case, task, threads
         self.problem, self.size = pack(case), len(case.customers)
         self.settings, self.allowed_loss = case.params.solver.ruin_recreate, task.allowed_loss(self.size)
-        self.has_two_aims = case.allows_lateness and (task.wants_front or task.min_satisfaction > 0)
+        self.has_two_objectives = case.allows_lateness and (task.wants_front or task.min_satisfaction > 0)
 
-        self.leader = Worker(self.problem, task, self.settings, self.has_two_aims)
+        self.leader = Worker(self.problem, task, self.has_two_objectives)
         self.leader.on_step = self.report
         self.workers = [self.leader]
         for number in range(1, task.threads):
-            self.workers.append(
-                Worker(self.problem, task, self.settings, self.has_two_aims, number, self.leader)
-            )
+            self.workers.append(Worker(self.problem, task, self.has_two_objectives, number, self.leader))
         self.recombines = self.settings.recombine and self.size <= LARGEST_RECOMBINED
-        self.code, self.cost = NO_PLAN, math.inf  # Of the cheapest plan.
+        self.tours, self.cost = NO_PLAN, math.inf  # Of the cheapest plan.
         self._reported = -math.inf
-        compile_to_plan(case, self.problem)
+        self.planner = Planner(self.problem, task.signals)
 
     def find_first_plan(self) -> bool:
-        start = encode(to_tours(self.case, self.task.start)) if self.task.start else NO_PLAN
+        start = to_tours(self.case, self.task.start) if self.task.start else NO_PLAN
         self.together(lambda worker: worker.start_from(start, Goal(), until=1.0))
         self.adopt_cheapest()
         return self.cost < math.inf
@@ -86,11 +84,11 @@ class Campaign:
 
     def reduce_fleet(self, until: float) -> None:
         """Annealing seldom empties a route, so where vehicles are a main cost it is done by force."""
-        if self.problem.rules["use_all"] or self.fixed_cost() <= FLEET_FIRST * self.cost:
+        if self.problem.params["use_all"] or self.fixed_cost() <= FLEET_FIRST * self.cost:
             return
         load = max(self.problem.nodes["delivery"].sum(), self.problem.nodes["pickup"].sum())
         fewest = max(1, math.ceil(load / self.problem.vehicles["capacity"].max() - TOLERANCE))
-        self.together(lambda worker: worker.reduce_fleet(self.code, fewest, until))
+        self.together(lambda worker: worker.reduce_fleet(self.tours, fewest, until))
         self.adopt_cheapest()
 
     def anneal_in_rounds(self, until: float) -> None:
@@ -113,7 +111,7 @@ class Campaign:
         scale = self.customer_cost()
 
         def cool(worker: Worker) -> None:
-            if worker.start_from(self.code, Goal(), until):
+            if worker.start_from(self.tours, Goal(), until):
                 worker.pool_within(self.pool_margin(scale), relative=False)
                 worker.anneal(until, hot * scale, self.settings.cold * scale)
 
@@ -131,7 +129,7 @@ class Campaign:
         stops = max(FEWEST_POOLED_STOPS, min(POOLED_STOPS * worker.pace * searched, MOST_POOLED_STOPS))
         partition = Partition(self.problem, [source.archive for source in sources], goal, stops)
         if tours := partition.solve(to_beat, seconds, task.stop.is_set):
-            worker.start_from(encode(tours), goal, until=0.0)
+            worker.start_from(tours, goal, until=0.0)
 
     def pool_margin(self, scale: float) -> float:
         return POOL_MARGIN * scale if self.recombines else -math.inf
@@ -139,30 +137,30 @@ class Campaign:
     def has_trade_off(self) -> bool:
         """Whether the cheapest plan leaves something to be asked for in satisfaction."""
         enough = 0.0 if self.task.wants_front else self.allowed_loss
-        return self.has_two_aims and self.front()[0].loss > enough + SHARE_TOLERANCE
+        return self.has_two_objectives and self.front()[0].loss > enough + SHARE_TOLERANCE
 
     def trace_front(self) -> None:
         """Short rounds, each aimed at another part of the front, which is offered every plan met."""
         scale, turn = self.customer_cost(), 0
         while self.leader.spent < 1:
-            share = SORTIE_LENGTH * self.size / self.leader.pace
-            share = max(1 / MOST_SORTIES, min(share, (1 - COST_SHARE) / FEWEST_SORTIES))
+            share = FRONT_ROUND_LENGTH * self.size / self.leader.pace
+            share = max(1 / MOST_FRONT_ROUNDS, min(share, (1 - COST_SHARE) / FEWEST_FRONT_ROUNDS))
             until = min(1.0, self.leader.spent + share)
-            self.together(partial(self.sortie, self.front(), turn, scale, share, until))
+            self.together(partial(self.round_on_front, self.front(), turn, scale, share, until))
             turn += 1
 
-    def sortie(
+    def round_on_front(
         self, front: list[Point], turn: int, scale: float, share: float, until: float, worker: Worker
     ) -> None:
-        start, goal = next_sortie(front, self.allowed_loss, self.task.wants_front, turn, scale, worker.rng)
-        if not worker.start_from(start.code, goal, until):
+        start, goal = next_round(front, self.allowed_loss, self.task.wants_front, turn, scale, worker.rng)
+        if not worker.start_from(start.tours, goal, until):
             return
         hot, cold = scale * self.settings.hot * worker.rng.uniform(0.1, 0.75), scale * self.settings.cold
         worker.pool_within(self.pool_margin(scale), relative=True)
         worker.anneal((worker.spent + 3 * until) / 4, hot, LUKEWARM * cold)
         if goal.allowed_loss in (math.inf, self.allowed_loss):  # Any other floor is not worth the time.
             self.recombine(worker, [worker], goal, worker.best, share, share)
-        if worker.start_from(worker.best_code, goal, until):
+        if worker.start_from(worker.best_tours, goal, until):
             worker.anneal(until, LUKEWARM * cold, cold)
 
     def together(self, work: Callable[[Worker], object]) -> None:
@@ -174,10 +172,10 @@ class Campaign:
     def adopt_cheapest(self) -> None:
         for worker in self.workers:
             if worker.best < self.cost or self.cost == math.inf:
-                self.cost, self.code = worker.best, worker.best_code
+                self.cost, self.tours = worker.best, worker.best_tours
 
     def fixed_cost(self) -> float:
-        return sum(self.problem.vehicles["fixed_cost"][kind] for kind, _ in decode(self.code))
+        return float(self.problem.vehicles["fixed_cost"][self.tours.types].sum())
 
     def customer_cost(self) -> float:
         """A customer's share of the cheapest plan, vehicles aside: the unit of temperatures and weights."""
@@ -200,8 +198,6 @@ class Campaign:
     def outcome(self) -> Outcome:
         """The acceptable plans. Failing those, the most punctual, or else the one that serves most."""
         front = self.front()
-        points = acceptable(front, self.allowed_loss) or front[-1:] or [Point(0.0, 0.0, 0.0, self.code)]
+        points = acceptable(front, self.allowed_loss) or front[-1:] or [Point(0.0, 0.0, 0.0, self.tours)]
         points = points if self.task.wants_front else points[:1]
-        return Outcome(
-            [to_plan(self.case, self.problem, decode(point.code), point.weight) for point in points]
-        )
+        return Outcome([self.planner.plan(point.tours, point.weight) for point in points])

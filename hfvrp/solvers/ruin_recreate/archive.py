@@ -1,13 +1,12 @@
 """What a search keeps of the plans that it passes: the non-dominated ones, and a pool of good routes."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from hfvrp.kernel.compile import Record, inlined, kernel, record
-from hfvrp.kernel.random import scramble
-from hfvrp.kernel.recreate.draft import Draft, customers_of, write_out
+from hfvrp.kernel.compile import Record, blank, index, inlined, record, subroutine
+from hfvrp.kernel.structs import Struct
 from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
+from hfvrp.solvers.random import scramble
+from hfvrp.solvers.ruin_recreate.solution import Solution, write_out
 
 POOL_SIZE, POOL_STOPS = 2**16, 2**21  # The first is a power of two.
 LOSS_GRADES = 8  # Orders of the same customers that differ in satisfaction are pooled side by side.
@@ -15,7 +14,7 @@ LOSS_GRADES = 8  # Orders of the same customers that differ in satisfaction are 
 POINT = record(cost=float, loss=float, weight=float, row=int)
 POOLED = record(
     key=np.uint64,  # Of the vehicle type, the set of customers and, roughly, the loss.
-    kind=int,
+    type=int,
     start=int,
     size=int,
     cost=float,
@@ -32,10 +31,10 @@ TALLY = record(
 )
 
 
-class Archive(NamedTuple):
+class Archive(Struct):
     points: np.ndarray  # The front, from the cheapest on. One more than it may hold.
-    codes: np.ndarray  # Row `point.row` is a point's plan.
-    best_code: np.ndarray  # The plan of lowest objective, `tally.best`, since that was last reset.
+    plans: np.ndarray  # At `point.row`, a point's plan.
+    best_plan: np.ndarray  # The plan of lowest objective, `tally.best`, since that was last reset.
     pool: np.ndarray
     pool_stops: np.ndarray
     tally: Record
@@ -44,15 +43,15 @@ class Archive(NamedTuple):
 def new_archive(customers: int, most_points: int) -> Archive:
     points = np.zeros(most_points + 1, POINT)
     points["row"] = np.arange(len(points))
-    codes = np.zeros((len(points) + 1, 2 * customers + 1), np.int32)
+    plans = np.zeros((len(points) + 1, 3, customers + 1), np.int32)
     pool, stops = np.zeros(POOL_SIZE, POOLED), np.zeros(POOL_STOPS, np.int32)
-    return Archive(points, codes[:-1], codes[-1], pool, stops, np.zeros(1, TALLY)[0])
+    return Archive(points, plans[:-1], plans[-1], pool, stops, blank(TALLY))
 
 
 @inlined
-def offer(archive: Archive, draft: Draft, weight: float) -> None:
+def offer(archive: Archive, solution: Solution, weight: float) -> None:
     """Add a complete plan to the front unless a point dominates it."""
-    points, tally, cost, loss = archive.points, archive.tally, draft.totals.cost, draft.totals.loss
+    points, tally, cost, loss = archive.points, archive.tally, solution.totals.cost, solution.totals.loss
     low, high = 0, tally.points
     while low < high:
         middle = (low + high) // 2
@@ -61,19 +60,19 @@ def offer(archive: Archive, draft: Draft, weight: float) -> None:
         return
     at = low - 1 if low and points[low - 1].cost >= cost - TOLERANCE else low
     if len(points) > 2 or at == 0:  # An archive of one point keeps the cheapest.
-        _add_point(archive, draft, at, weight)
+        _add_point(archive, solution, at, weight)
 
 
-@kernel
-def _add_point(archive: Archive, draft: Draft, at: int, weight: float) -> None:
-    points, tally, cost, loss = archive.points, archive.tally, draft.totals.cost, draft.totals.loss
+@subroutine
+def _add_point(archive: Archive, solution: Solution, at: int, weight: float) -> None:
+    points, tally, cost, loss = archive.points, archive.tally, solution.totals.cost, solution.totals.loss
     while at < tally.points and points[at].loss >= loss - SHARE_TOLERANCE:
         _drop_point(archive, at)
     row = points[tally.points].row
     for moved in range(tally.points, at, -1):
         points[moved] = points[moved - 1]
     points[at].cost, points[at].loss, points[at].weight, points[at].row = cost, loss, weight, row
-    write_out(draft, archive.codes[row])
+    write_out(solution, archive.plans[row])
     tally.points += 1
 
     if tally.points == len(points):  # Full: drop the inner point that adds the least hypervolume.
@@ -96,16 +95,18 @@ def _drop_point(archive: Archive, at: int) -> None:
     points[archive.tally.points].row = row
 
 
-@kernel
-def pool_routes(archive: Archive, draft: Draft, weight: float, merit: float, all_routes: bool) -> None:
+@subroutine
+def pool_routes(archive: Archive, solution: Solution, weight: float, merit: float, all_routes: bool) -> None:
     """Pool the routes that have just changed, or all. For each set of customers the best order stays."""
     tally = archive.tally
-    for turn in range(draft.totals.slots if all_routes else draft.totals.touched):
-        slot = turn if all_routes else draft.touched[turn]
-        route = draft.routes[slot]
-        key = scramble(-1 - route.kind - len(draft.used) * int(LOSS_GRADES * np.sqrt(max(0.0, route.loss))))
-        for customer in customers_of(draft, slot):
-            key ^= scramble(customer)
+    for turn in range(solution.totals.slots if all_routes else solution.totals.touched):
+        slot = turn if all_routes else solution.touched[turn]
+        route = solution.routes[slot]
+        key = scramble(
+            -1 - route.type - len(solution.used) * int(LOSS_GRADES * np.sqrt(max(0.0, route.loss)))
+        )
+        for position in range(route.size):
+            key ^= scramble(index(solution.stops[slot, position + 1]))
         entry = archive.pool[key & np.uint64(len(archive.pool) - 1)]
         room = len(archive.pool_stops) - tally.pooled_stops
         if route.size == 0:
@@ -117,9 +118,9 @@ def pool_routes(archive: Archive, draft: Draft, weight: float, merit: float, all
         elif (entry.size and entry.merit < merit) or route.size > room:
             continue
         else:
-            entry.key, entry.kind, entry.merit = key, route.kind, merit
+            entry.key, entry.type, entry.merit = key, route.type, merit
             entry.start, entry.size = tally.pooled_stops, route.size
             tally.pooled_stops += route.size
         entry.cost, entry.loss = route.cost, route.loss
-        for position, customer in enumerate(customers_of(draft, slot)):
-            archive.pool_stops[entry.start + position] = customer
+        for position in range(route.size):
+            archive.pool_stops[entry.start + position] = solution.stops[slot, position + 1]

@@ -1,4 +1,4 @@
-"""Where on the front to search next."""
+"""Where on the front to search next: by a weighted sum of the two objectives, or under a floor on one."""
 
 import math
 from typing import NamedTuple
@@ -14,7 +14,7 @@ WEIGHT_SPREAD = 0.1
 FLOOR_SHARE = 0.3  # Of rounds in a gap, those that set a floor as well as a weight.
 
 
-class Sortie(NamedTuple):
+class Round(NamedTuple):
     start: Point
     goal: Goal
 
@@ -23,19 +23,19 @@ def acceptable(front: list[Point], allowed_loss: float) -> list[Point]:
     return [point for point in front if point.loss <= allowed_loss + SHARE_TOLERANCE]
 
 
-def next_sortie(
+def next_round(
     front: list[Point],
     allowed_loss: float,
     whole_front: bool,
     turn: int,
     scale: float,
     rng: np.random.Generator,
-) -> Sortie:
+) -> Round:
     """First reach for the punctual end. Then pick a gap between two points, the wider the likelier."""
     too_late = len(front) - len(acceptable(front, allowed_loss))
     climbing = turn < len(WEIGHT_LADDER) - 1 or rng.random() < LADDER_SHARE
     if too_late == len(front) or len(front) == 1 or (whole_front and climbing):
-        return Sortie(front[-1], Goal(scale * WEIGHT_LADDER[turn % len(WEIGHT_LADDER)]))
+        return Round(front[-1], Goal(scale * WEIGHT_LADDER[turn % len(WEIGHT_LADDER)]))
 
     costs, losses = np.array([(point.cost, point.loss) for point in front]).T
     gap = max(0, too_late - 1)  # The one with the user's floor in it.
@@ -45,10 +45,10 @@ def next_sortie(
     slope = _hull_slope(costs, losses, gap)
     start = front[gap + rng.integers(2)]
     if rng.random() >= FLOOR_SHARE:
-        return Sortie(start, Goal(slope * math.exp(rng.normal(0, WEIGHT_SPREAD))))
+        return Round(start, Goal(slope * math.exp(rng.normal(0, WEIGHT_SPREAD))))
     # A floor reaches the points that no weight can: those in a hollow of the front.
     floor = allowed_loss if gap < too_late else rng.uniform(losses[gap + 1], losses[gap])
-    return Sortie(start, Goal(slope * rng.uniform(0.1, 0.8), floor, 2 * slope))
+    return Round(start, Goal(slope * rng.uniform(0.1, 0.8), floor, 2 * slope))
 
 
 def _hull_slope(costs: np.ndarray, losses: np.ndarray, gap: int) -> float:

@@ -5,19 +5,21 @@ size. For larger ones, mixes of types with the same number of routes share a cel
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from hfvrp.kernel.compile import kernel, record
 from hfvrp.kernel.problem import Problem
-from hfvrp.kernel.sequences.scoring import Scorer, score
+from hfvrp.kernel.structs import Struct
+from hfvrp.model.errors import InputError
+from hfvrp.solvers.sequences.scoring import Scorer, score
 
 MOST_CELLS = 200_000
-CELL = record(value=float, mix=int, start=np.int32, parent=np.int32, kind=np.int32)
+MOST_BYTES = 2**30
+CELL = record(value=float, mix=int, start=np.int32, parent=np.int32, type=np.int32)
 
 
-class SplitTable(NamedTuple):
+class SplitTable(Struct):
     """Cell [served, routes * mixes + mix % mixes] holds the best way there, and the last route of it."""
 
     cells: np.ndarray
@@ -28,13 +30,19 @@ class SplitTable(NamedTuple):
 
 
 def split_table(problem: Problem) -> SplitTable:
-    customers = int(problem.rules["customers"])
-    routes = min(customers, int(problem.rules["fleet"]))
+    customers = int(problem.params["customers"])
+    routes = min(customers, int(problem.params["fleet"]))
     # The last type's number follows from the others and the number of routes.
     choices = [min(customers, int(count)) + 1 for count in problem.vehicles["available"][:-1]]
     mixes = max(1, min(math.prod(choices), MOST_CELLS // ((customers + 1) * (routes + 1))))
-    radix = [math.prod(choices[:kind]) % mixes for kind in range(len(choices))] + [0]
+    radix = [math.prod(choices[:vehicle_type]) % mixes for vehicle_type in range(len(choices))] + [0]
     shape = customers + 1, (routes + 1) * mixes
+    if (needed := math.prod(shape) * (CELL.itemsize + 4 * len(radix))) > MOST_BYTES:
+        raise InputError(
+            f"cutting {customers:,} customers among {routes:,} vehicles of {len(radix)} types would take "
+            f"{needed / 2**30:.1f} GB, and this algorithm's limit is {MOST_BYTES / 2**30:g} GB. "
+            "Use the default algorithm, ruin-recreate, or give the fleet fewer spare vehicles."
+        )
     used = np.zeros((*shape, len(radix)), np.int32)
     return SplitTable(np.zeros(shape, CELL), used, np.array(radix), np.zeros(shape[1], np.int64), mixes)
 
@@ -46,7 +54,7 @@ def split(
     sequence: np.ndarray,
     weight: float,
     ends: np.ndarray,
-    kinds: np.ndarray,
+    types: np.ndarray,
 ) -> int:
     """Write where each route ends and its vehicle type, and return the number of routes."""
     cells, used, mixes, vehicles = table.cells, table.used, table.mixes, scorer.problem.vehicles
@@ -64,33 +72,35 @@ def split(
             if cells[start, cell].value < np.inf:
                 table.live[live] = cell
                 live += 1
-        for kind in range(len(vehicles) if live else 0):
+        if scorer.work.out_of_time[0]:
+            live = min(live, 1)  # The way with the fewest routes always leads to the end.
+        for vehicle_type in range(len(vehicles) if live else 0):
             for end in range(start + 1, size + 1):
-                value = score(scorer, kind, sequence[start:end], weight)
+                value = score(scorer, vehicle_type, sequence[start:end], weight)
                 if value >= scorer.penalty and end - start > even_share:
                     break
                 for cell in table.live[:live]:
-                    if used[start, cell, kind] == vehicles[kind].available:
+                    if used[start, cell, vehicle_type] == vehicles[vehicle_type].available:
                         continue
                     before = cells[start, cell]
-                    mix = before.mix + table.radix[kind]
+                    mix = before.mix + table.radix[vehicle_type]
                     mix -= mixes if mix >= mixes else 0
                     target = cell - before.mix + mixes + mix
                     after = cells[end, target]
                     if before.value + value < after.value:
                         after.value, after.mix = before.value + value, mix
-                        after.start, after.parent, after.kind = start, cell, kind
+                        after.start, after.parent, after.type = start, cell, vehicle_type
                         for other in range(len(vehicles)):
-                            used[end, target, other] = used[start, cell, other] + (other == kind)
+                            used[end, target, other] = used[start, cell, other] + (other == vehicle_type)
 
     best, lowest = 0, np.inf
     for cell in range(width):
-        idle = scorer.problem.rules.fleet - cell // mixes if scorer.problem.rules.use_all else 0
+        idle = scorer.problem.params.fleet - cell // mixes if scorer.problem.params.use_all else 0
         if cells[size, cell].value + idle * scorer.penalty < lowest:
             best, lowest = cell, cells[size, cell].value + idle * scorer.penalty
     routes, end = best // mixes, size
     for route in range(routes - 1, -1, -1):
         last = cells[end, best]
-        ends[route], kinds[route] = end, last.kind
+        ends[route], types[route] = end, last.type
         end, best = last.start, last.parent
     return routes

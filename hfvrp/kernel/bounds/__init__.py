@@ -1,1 +1,0 @@
-"""For branch-and-price: the least that any route can cost. Start with `labelling.py`."""

@@ -1,0 +1,147 @@
+"""Evaluate an order of customers under any policy: settle its chargers and its departure, then drive it."""
+
+import numpy as np
+
+from hfvrp.kernel.charging.choice import with_chargers
+from hfvrp.kernel.charging.driving import drive_planned
+from hfvrp.kernel.compile import Record, address_of, blank, call, index, inlined, kernel, subroutine
+from hfvrp.kernel.departure import at_best_time
+from hfvrp.kernel.problem import AT_BEST_TIME, Problem
+from hfvrp.kernel.route import ANY_STATE, State, drive, usual_departure
+from hfvrp.kernel.signals import Signals
+from hfvrp.kernel.terms import add_terms, term_calls
+from hfvrp.kernel.workspace import (
+    AHEAD,
+    CHARGERS_IN_GAP,
+    LABEL,
+    LABELS_AT_CHARGER,
+    LABELS_AT_CUSTOMER,
+    LOGGED,
+    MEMO,
+    PLANNED,
+    STATUS,
+    Workspace,
+)
+
+MEMO_SIZE = 2**19  # A power of two.
+WIDEST_STEP = 20.0  # Minutes between the departures tried under `best`.
+
+
+@inlined
+def is_plain(problem: Problem, vehicle: Record) -> bool:
+    """Whether `drive` says all: the order of customers leaves nothing open, and there are no terms."""
+    return not (
+        problem.params.departure == AT_BEST_TIME or vehicle.plans_chargers or problem.params.has_terms
+    )
+
+
+@subroutine
+def evaluate_route(
+    problem: Problem, work: Workspace, vehicle: Record, customers: np.ndarray, weight: float, limit: float
+) -> State:
+    """Cost, loss, excess and departure of the best way found to serve `customers` in this order.
+
+    `weight` is the price of a unit of lost satisfaction. A route that needs planned chargers and cannot come
+    in under `limit` is reported as infeasible. A search meets a route again and again, so slow answers are
+    remembered.
+    """
+    work.status.evaluations += 1
+    if is_plain(problem, vehicle):
+        return drive(problem, vehicle, customers, usual_departure(problem, vehicle, index(customers[0])))
+
+    key = _mixed(_mixed(np.uint64(1 + vehicle.type), np.float64(weight).view(np.uint64)), np.uint64(1))
+    for customer in customers:
+        key = _mixed(key, np.uint64(customer))
+    entry = work.memo[key & np.uint64(len(work.memo) - 1)]
+    if entry.key != key or (entry.excess and limit > entry.limit):
+        state = call(work.status.choose, ANY_STATE, (problem, work, vehicle, customers, weight, limit))
+        if work.out_of_time[0]:
+            return state
+        entry.key, entry.limit = key, limit if vehicle.plans_chargers else np.inf
+        entry.cost, entry.loss, entry.excess, entry.depart = (
+            state.cost,
+            state.loss,
+            state.excess,
+            state.depart,
+        )
+    return State(vehicle.depot, entry.depart, np.nan, np.nan, np.nan, entry.cost, entry.loss, entry.excess)
+
+
+@inlined
+def _mixed(key: np.uint64, more: np.uint64) -> np.uint64:
+    key = (key * np.uint64(0xBF58476D1CE4E5B9) ^ more) * np.uint64(0x9E3779B97F4A7C15)
+    return key ^ (key >> np.uint64(29))
+
+
+@kernel
+def choose(
+    problem: Problem, work: Workspace, vehicle: Record, customers: np.ndarray, weight: float, limit: float
+) -> State:
+    """What `evaluate_route` remembers. Planned chargers, if there are any, are left in `work.plan`."""
+    work.status.planned = 0
+    direct = at_best_time(problem, work, vehicle, customers, weight)
+    if not vehicle.plans_chargers or (direct.excess == 0 and not work.has_shortcuts):
+        return direct
+    return call(
+        work.status.place_chargers, direct, (problem, work, vehicle, customers, weight, limit, direct)
+    )
+
+
+@kernel
+def evaluate_each(
+    problem: Problem,
+    work: Workspace,
+    customers: np.ndarray,
+    ends: np.ndarray,
+    types: np.ndarray,
+    weight: float,
+    out: np.ndarray,
+) -> None:
+    """Write cost, loss and excess of the routes that lie end to end in `customers` to the rows of `out`."""
+    for route in range(len(ends)):
+        own = customers[ends[route - 1] if route else 0 : ends[route]]
+        state = evaluate_route(problem, work, problem.vehicles[types[route]], own, weight, np.inf)
+        out[route, 0], out[route, 1], out[route, 2] = state.cost, state.loss, state.excess
+
+
+def workspace(
+    problem: Problem, signals: Signals | None = None, breadth: int = 1, longest: int | None = None
+) -> Workspace:
+    """Room for routes of up to `longest` customers. Compiles those kernels that this problem needs."""
+    params, signals, status = problem.params, signals or Signals(), blank(STATUS)
+    plans = bool(problem.vehicles["plans_chargers"].any())
+    is_slow = plans or params["departure"] == AT_BEST_TIME or params["has_terms"]
+    gaps, in_gap = 1 + (longest or params["customers"]), min(CHARGERS_IN_GAP, problem.chargers.shape[1])
+    log, stops = np.zeros(2 + gaps * (1 + max(1, in_gap * plans)), LOGGED), gaps * (1 + in_gap) * plans
+    optimistic = problem.with_shortcuts if plans else problem
+    work = Workspace(
+        status=status,
+        log=log,
+        plan=np.zeros(stops, PLANNED),
+        best_plan=np.zeros(stops, PLANNED),
+        stops=np.zeros(stops, np.int32),
+        labels=np.zeros(
+            (2 + gaps * (LABELS_AT_CUSTOMER + in_gap * LABELS_AT_CHARGER)) * breadth * plans, LABEL
+        ),
+        breadth=breadth,
+        ahead=np.zeros(gaps, AHEAD),
+        optimistic=optimistic,
+        has_shortcuts=int(optimistic is not problem),
+        memo=np.zeros(MEMO_SIZE if is_slow else 1, MEMO),
+        calls=term_calls(problem, log, signals),
+        out_of_time=signals.out_of_time,
+    )
+    # A term may jump at any minute. The smaller the case, the finer a scan it can afford.
+    status["departure_step"] = (
+        np.clip(params["customers"] // 4, 1, WIDEST_STEP) if params["has_terms"] else WIDEST_STEP
+    )
+    first = problem, work, problem.vehicles[0]
+    route = *first, np.zeros(1, np.int32), 0.0, 0.0
+    if is_slow:
+        status["choose"] = address_of(choose, *route)
+    if plans:
+        status["place_chargers"] = address_of(with_chargers, *route, ANY_STATE)
+        status["drive_planned"] = address_of(drive_planned, *first, 0.0)
+    if params["has_terms"]:
+        status["add_terms"] = address_of(add_terms, *first, ANY_STATE)
+    return work

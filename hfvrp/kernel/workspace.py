@@ -1,0 +1,77 @@
+"""The scratch arrays in which routes are evaluated. Each thread needs its own."""
+
+import numpy as np
+
+from hfvrp.kernel.compile import Record, inlined, record
+from hfvrp.kernel.problem import Problem
+from hfvrp.kernel.route import State
+from hfvrp.kernel.structs import Struct
+
+LABELS_AT_CUSTOMER, LABELS_AT_CHARGER, CHARGERS_IN_GAP = 32, 8, 12
+
+LOGGED = record(node=int, arrival=float, leave=float, load=float, charge_on_arrival=float, charge=float)
+# A stop of a route with planned chargers. A charger gives at least the kWh `wished`, or infinite: all.
+PLANNED = record(node=int, wished=float)
+LABEL = record(
+    node=int,
+    parent=int,
+    depart=float,
+    time=float,
+    load=float,
+    charge=float,
+    cost=float,
+    loss=float,
+    value=float,  # Cost and weighted loss.
+    charger=int,  # The last one visited.
+    spare=float,  # kWh that it could still have given.
+    drawn=float,  # kWh drawn on the parent's spare to get here.
+)
+# The least that lies ahead of arriving at a customer, and the kWh for it without any charger.
+AHEAD = record(latest=float, km=float, minutes=float, kwh=float, enough=float)
+MEMO = record(key=np.uint64, cost=float, loss=float, excess=float, depart=float, limit=float)
+STATUS = record(
+    logged=int,  # Stops in `log`, the depot at both ends included.
+    planned=int,  # Stops in `plan`, or 0 if the route needs no planned charger.
+    evaluations=int,  # Routes driven, in whole or in part.
+    effort=int,  # A rough count of slow work, so that a call can end in time.
+    departure_step=float,  # Most minutes between the departures tried under `best`.
+    # The addresses of kernels that are compiled only if the case needs them.
+    choose=int,
+    place_chargers=int,
+    drive_planned=int,
+    add_terms=int,
+)
+
+
+class TermCalls(Struct):
+    """A user's terms, and the trip as they see it. See `terms.py`."""
+
+    terms: np.ndarray
+    trip: Record
+    visits: np.ndarray
+    nodes: np.ndarray
+    in_use: list[object]  # Kernels hold only the addresses of these.
+
+
+class Workspace(Struct):
+    status: Record
+    log: np.ndarray  # The route last followed.
+    plan: np.ndarray  # The route being tried with planned chargers.
+    best_plan: np.ndarray
+    stops: np.ndarray  # The nodes of `plan` alone.
+    labels: np.ndarray
+    breadth: int  # A factor on the number of labels kept.
+    ahead: np.ndarray
+    optimistic: Problem  # With shortcuts past chargers, where a plan may take them.
+    has_shortcuts: int
+    memo: np.ndarray
+    calls: TermCalls
+    out_of_time: np.ndarray
+
+
+@inlined
+def log(work: Workspace, arrived: State, left: State) -> None:
+    entry = work.log[work.status.logged]
+    entry.node, entry.arrival, entry.charge_on_arrival = arrived.node, arrived.time, arrived.charge
+    entry.leave, entry.load, entry.charge = left.time, left.load, left.charge
+    work.status.logged += 1

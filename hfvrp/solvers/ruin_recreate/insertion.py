@@ -1,0 +1,187 @@
+"""Find the cheapest place for one customer.
+
+Each position passes through ever dearer tests: the detour alone; load and latest arrival, in constant time;
+the cost on the bare schedule; and last, only where that is not the whole truth, the route in full.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hfvrp.kernel.bounds import price_of_waiting, price_per_km
+from hfvrp.kernel.compile import index, inlined, subroutine
+from hfvrp.kernel.problem import AT_BEST_TIME, FOR_FIRST_WINDOW
+from hfvrp.kernel.route import excess_volume
+from hfvrp.kernel.schedule import SLACK, insertion_cost, insertion_estimate, sure_costs
+from hfvrp.solvers.random import uniform
+from hfvrp.solvers.ruin_recreate.solution import ABSENT, is_only_a_bound
+from hfvrp.solvers.ruin_recreate.state import Search, true_value, value_of
+
+BLINK = 0.01  # The chance of overlooking a position, which keeps greedy insertion from repeating itself.
+FEW_ROUTES = 16  # Up to this many, every route is scanned.
+ROUTE_NEIGHBOURS = 40  # Beyond it, the routes of this many neighbours.
+MOST_EVALUATED = 8  # Candidates of one customer, once some place is known.
+
+
+class Place(NamedTuple):
+    """Insert after `position` of `slot`, for a rise in value of `delta`."""
+
+    delta: float
+    slot: int
+    position: int
+
+
+@inlined
+def cheapest_place(search: Search, customer: int, limit: float) -> Place:
+    """The best place under `limit` in a route that exists. Its slot is ABSENT if there is none."""
+    best = Place(limit, index(ABSENT), index(0))
+    search.solution.totals.stamp += 1
+    # Far routes get a look only if no near one has room.
+    for everywhere in range(search.solution.totals.routes <= FEW_ROUTES, 2):
+        candidates = index(0)
+        for turn in range(_routes_to_scan(search, customer, everywhere == 1)):
+            best, candidates = _scan(search, customer, index(search.scanned[turn]), best, candidates)
+        for turn in range(candidates):
+            candidate = search.candidates[turn]
+            if turn >= MOST_EVALUATED and best.slot != ABSENT:
+                break
+            if candidate.bound < best.delta:
+                best = _evaluated(search, customer, candidate.slot, candidate.position, best)
+        if best.slot != ABSENT:
+            break
+    return best
+
+
+@inlined
+def _routes_to_scan(search: Search, customer: int, everywhere: bool) -> int:
+    """List the routes that have room for the delivery and have not been scanned for this customer."""
+    problem, solution, neighbours = search.problem, search.solution, search.geography.neighbours
+    totals, count, delivery = solution.totals, 0, problem.nodes[customer].delivery
+    for turn in range(
+        totals.slots if everywhere else totals.touched + min(ROUTE_NEIGHBOURS, neighbours.shape[1])
+    ):
+        if everywhere:
+            slot = turn
+        elif turn < totals.touched:
+            slot = solution.touched[turn]
+        else:
+            slot = solution.slot_of[neighbours[customer, turn - totals.touched]]
+        if slot == ABSENT or solution.routes[slot].seen == totals.stamp:
+            continue
+        route = solution.routes[slot]
+        route.seen = totals.stamp
+        has_room = solution.visits[slot, 0].load + delivery <= problem.vehicles[route.type].capacity + SLACK
+        search.scanned[count] = slot
+        count += has_room and 0 < route.size < solution.stops.shape[1] - 2
+    return count
+
+
+@inlined
+def _scan(search: Search, customer: int, slot: int, best: Place, candidates: int) -> tuple[Place, int]:
+    """Try each position of one route. Returns the best place that is sure, and the number of candidates."""
+    work, problem, solution = search.work, search.work.optimistic, search.solution
+    params, route, node = problem.params, solution.routes[slot], problem.nodes[customer]
+    vehicle, weight = problem.vehicles[route.type], search.settings.weight
+    stops, visits = solution.stops[slot, : route.size + 2], solution.visits[slot]
+    km_in, km_out, end = search.geography.km_to[customer], problem.km[customer], visits[route.size + 1]
+    length_in, length_out = search.geography.length_to[customer], problem.length[customer]
+    # An insertion may save what the route now spends on charging and terms, and turn waiting into work.
+    extras = route.cost - end.cost + weight * (route.loss - end.loss)
+    per_km, saving = price_per_km(vehicle), extras + end.waited * price_of_waiting(problem, vehicle)
+    ready, service, due = node.ready, node.service, (node.due if params.hard else np.inf) + SLACK
+    room, pace, one = vehicle.capacity + SLACK, params.best_pace, np.uint64(1)
+    # A new first customer moves the departure, and with it every figure that the first tests rely on.
+    always_try = np.uint64(params.departure == FOR_FIRST_WINDOW)
+
+    # Unsigned positions spare numba its checks for negative indices, and one test spares mispredicted jumps.
+    for unsigned in range(np.uint64(route.size + 1)):
+        before, origin, following = (
+            visits[unsigned],
+            np.uint32(stops[unsigned]),
+            np.uint32(stops[unsigned + one]),
+        )
+        detour, soonest = (
+            km_in[origin] + km_out[following] - before.leg,
+            before.earliest + length_in[origin] * pace,
+        )
+        delta = detour * per_km - saving
+        in_time = (
+            max(soonest, ready) + service + length_out[following] * pace
+            <= visits[unsigned + one].latest + SLACK
+        )
+        if not ((delta < best.delta) & (soonest <= due) & in_time | (unsigned < always_try)):
+            continue
+        if before.peak_before + node.delivery > room or before.peak_after + node.pickup > room:
+            continue
+
+        position, is_exact = index(unsigned), True
+        if params.time_is_free and params.load_is_free and params.pace > 0:
+            charge_left = end.charge - detour * vehicle.use_per_km
+        elif params.departure == AT_BEST_TIME:
+            segments, is_exact = solution.segments[slot], params.only_duration_counts and params.pace > 0
+            delta, charge_left = insertion_estimate(
+                problem, vehicle, stops, visits, segments, position, customer, weight
+            )
+            delta -= extras
+        elif (
+            unsigned >= always_try
+            and delta + sure_costs(problem, vehicle, stops, visits, position, customer) >= best.delta
+        ):
+            continue
+        else:
+            work.status.evaluations += 1
+            work.status.effort += 1
+            limit = best.delta + extras
+            delta, charge_left = insertion_cost(
+                problem, vehicle, stops, visits, position, customer, weight, limit
+            )
+            delta -= extras
+        if delta >= best.delta or uniform(search.rng) < BLINK:
+            continue
+        if params.has_volumes and excess_volume(
+            problem, vehicle, search.trial[: _with(search, customer, slot, position)]
+        ):
+            continue
+        if is_exact and not is_only_a_bound(problem, work, vehicle, charge_left):
+            best = Place(delta, slot, position)
+        elif params.has_terms and is_exact and not vehicle.plans_chargers:
+            best = _evaluated(search, customer, slot, position, best)  # At once, since it is quick.
+        else:
+            # What terms cost now is a poor guess at what they will save, so it does not count in the rank.
+            rank = delta + extras if params.has_terms else delta
+            candidates = _add_candidate(search.candidates, candidates, rank, delta, slot, position)
+    return best, candidates
+
+
+@subroutine
+def _add_candidate(
+    candidates: np.ndarray, count: int, rank: float, bound: float, slot: int, position: int
+) -> int:
+    if count == len(candidates) and rank >= candidates[count - 1].rank:
+        return count
+    count = min(count + 1, len(candidates))
+    at = count - 1
+    while at > 0 and candidates[at - 1].rank > rank:
+        candidates[at] = candidates[at - 1]
+        at -= 1
+    new = candidates[at]
+    new.rank, new.bound, new.slot, new.position = rank, bound, slot, position
+    return count
+
+
+@subroutine
+def _evaluated(search: Search, customer: int, slot: int, position: int, best: Place) -> Place:
+    """This place, if it proves better than `best`."""
+    before, trial = value_of(search, slot), search.trial[: _with(search, customer, slot, position)]
+    delta = true_value(search, search.solution.routes[slot].type, trial, before + best.delta) - before
+    return Place(delta, slot, position) if delta < best.delta else best
+
+
+@subroutine
+def _with(search: Search, customer: int, slot: int, position: int) -> int:
+    """Write the route with `customer` in it to `search.trial`, and return its size."""
+    size = search.solution.routes[slot].size
+    for at in range(size):
+        search.trial[at + (at >= position)] = search.solution.stops[slot, at + 1]
+    search.trial[position] = customer
+    return size + 1

@@ -1,0 +1,150 @@
+"""Put absent customers back, one at a time and each in its cheapest place, and choose vehicle types."""
+
+import numpy as np
+
+from hfvrp.kernel.compile import index, inlined, subroutine
+from hfvrp.kernel.problem import AT_BEST_TIME
+from hfvrp.model.units import TOLERANCE
+from hfvrp.solvers.random import below, uniform
+from hfvrp.solvers.ruin_recreate.insertion import cheapest_place
+from hfvrp.solvers.ruin_recreate.solution import ABSENT, assign, free_slot, set_aside, touch
+from hfvrp.solvers.ruin_recreate.state import (
+    Search,
+    has_spare,
+    idle_vehicles,
+    objective,
+    true_value,
+    update,
+    value_of,
+)
+
+FITTING_FIRST = 0.9  # How often a vehicle that must be used gets a customer who suits it, not the next one.
+NEW_ROUTES = 0.03  # The share of recreations that start a route whether or not that pays at once.
+
+
+@subroutine
+def recreate(search: Search, count: int, ceiling: float) -> bool:
+    """Insert the last `count` absent customers. Gives up, with False, once `ceiling` is out of reach."""
+    problem, solution, totals = search.problem, search.solution, search.solution.totals
+    _line_up(search, count)
+    forced = uniform(search.rng) < NEW_ROUTES and ceiling < np.inf
+    # Where only duration counts and vehicles are optional, no insertion makes a plan cheaper.
+    leaves_well = problem.params.time_is_free or problem.params.departure == AT_BEST_TIME
+    only_rises = problem.params.only_duration_counts and leaves_well and not problem.params.use_all
+    for turn in range(count):
+        if idle_vehicles(search) and uniform(search.rng) < FITTING_FIRST:
+            _bring_forward_cheap_alone(search, turn, count)
+        customer = index(search.queue[turn])
+        allowance = ceiling - objective(search) if only_rises else np.inf
+        vehicle_type, alone = _cheapest_new_route(search, customer)
+        slot, position, delta = index(ABSENT), index(0), alone
+        if vehicle_type == ABSENT or not (idle_vehicles(search) or (forced and turn == 0)):
+            limit = min(alone, allowance)
+            delta, slot, position = cheapest_place(search, customer, limit)
+        if slot != ABSENT:
+            _insert(search, customer, slot, position, solution.routes[slot].type, delta)
+        elif vehicle_type != ABSENT and alone < allowance:
+            _insert(search, customer, free_slot(solution), index(0), vehicle_type, alone)
+        elif ceiling < np.inf:
+            return False
+        else:
+            set_aside(solution, customer)
+    return totals.absent == 0
+
+
+@inlined
+def _line_up(search: Search, count: int) -> None:
+    """Move customers from the absent to the queue, sorted by a rule drawn from 16. Four are a shuffle."""
+    problem, totals, order = search.problem, search.solution.totals, below(search.rng, 16)
+    totals.absent -= count
+    for turn in range(count):
+        customer = search.solution.absent[totals.absent + turn]
+        node, key = problem.nodes[customer], uniform(search.rng)
+        if order < 3:  # The heaviest first.
+            key = key * TOLERANCE - max(node.delivery, node.pickup)
+        elif order < 5:  # The farthest.
+            key = -search.geography.from_depot[customer]
+        elif order < 6:  # The nearest.
+            key = search.geography.from_depot[customer]
+        elif order < 8:  # The narrowest window.
+            key += min(node.due - node.ready, 1e9)
+        elif order < 9:  # The first to open.
+            key += node.ready
+        elif order < 10:  # The last to close.
+            key -= min(node.due, 1e9)
+        elif order < 12:  # The most often left out.
+            key -= search.absences[customer]
+        at = turn
+        while at > 0 and search.keys[at - 1] > key:
+            search.keys[at], search.queue[at] = search.keys[at - 1], search.queue[at - 1]
+            at -= 1
+        search.keys[at], search.queue[at] = key, customer
+
+
+@inlined
+def _bring_forward_cheap_alone(search: Search, turn: int, count: int) -> None:
+    """Put a customer who is cheap to serve alone, give or take a half, at the head of the queue."""
+    chosen, lowest = turn, np.inf
+    for later in range(turn, count):
+        value = _cheapest_new_route(search, index(search.queue[later]))[1] * (1 + uniform(search.rng) / 2)
+        chosen, lowest = (later, value) if value < lowest else (chosen, lowest)
+    for later in range(chosen, turn, -1):
+        search.queue[later], search.queue[later - 1] = search.queue[later - 1], search.queue[later]
+
+
+@subroutine
+def _cheapest_new_route(search: Search, customer: int) -> tuple[int, float]:
+    best, lowest = index(ABSENT), np.inf
+    if search.solution.totals.routes < search.settings.most_routes:
+        for vehicle_type in range(len(search.problem.vehicles)):
+            if search.alone[customer, vehicle_type] < lowest and has_spare(search, vehicle_type):
+                best, lowest = vehicle_type, search.alone[customer, vehicle_type]
+    return best, lowest
+
+
+@subroutine
+def _insert(search: Search, customer: int, slot: int, position: int, vehicle_type: int, delta: float) -> None:
+    solution, route = search.solution, search.solution.routes[slot]
+    touch(solution, slot)
+    for moved in range(route.size, position, -1):
+        solution.stops[slot, moved + 1] = solution.stops[slot, moved]
+    solution.stops[slot, position + 1], solution.slot_of[customer] = customer, slot
+    assign(solution, slot, vehicle_type, route.size + 1)
+    update(search, slot, value_of(search, slot) + delta + TOLERANCE)
+
+
+@subroutine
+def change_vehicle(search: Search, slot: int, allowance: float) -> None:
+    """Offer a route a random other type: a spare vehicle, or else another route's in exchange."""
+    solution, types, route = search.solution, len(search.problem.vehicles), search.solution.routes[slot]
+    if route.size == 0:
+        return
+    vehicle_type, old_type, partner = (
+        (route.type + 1 + below(search.rng, types - 1)) % types,
+        route.type,
+        ABSENT,
+    )
+    if not has_spare(search, vehicle_type):
+        first = below(search.rng, solution.totals.slots)
+        for step in range(solution.totals.slots):
+            other = (first + step) % solution.totals.slots
+            if solution.routes[other].size and solution.routes[other].type == vehicle_type:
+                partner = other
+                break
+        if partner == ABSENT:
+            return
+    rise = _rise(search, slot, vehicle_type) + (
+        _rise(search, partner, old_type) if partner != ABSENT else 0.0
+    )
+    if rise < allowance:
+        for changed, new_type in ((slot, vehicle_type), (partner, old_type)):
+            if changed != ABSENT:
+                touch(solution, changed)
+                assign(solution, changed, new_type, solution.routes[changed].size)
+                update(search, changed, np.inf)
+
+
+@subroutine
+def _rise(search: Search, slot: int, vehicle_type: int) -> float:
+    customers = search.solution.stops[slot, 1 : search.solution.routes[slot].size + 1]
+    return true_value(search, vehicle_type, customers, np.inf) - value_of(search, slot)
