@@ -1,5 +1,6 @@
 """A made-up city of any size, and what solving it takes."""
 
+import math
 import resource
 import time
 from collections.abc import Callable
@@ -58,15 +59,21 @@ def at_scale(make: Callable[[int], hfvrp.Case], customers: int, seconds: float) 
 def _measured(make: Callable[[int], hfvrp.Case], customers: int, seconds: float) -> dict[str, Any]:
     hfvrp.solve(make(30), iterations=1, objective="cost")  # Compiles, or loads, what this kind of case needs.
     began = time.perf_counter()
-    result = hfvrp.solve(make(customers), seconds=seconds, objective="cost")
+    case, with_plan = make(customers), []
+
+    def note(share: float, cost: float) -> None:
+        if math.isfinite(cost):
+            with_plan.append(time.perf_counter() - called)
+
+    called = time.perf_counter()  # The search's own clock leaves out its preparation.
+    result = hfvrp.solve(case, seconds=seconds, objective="cost", progress=note)
     whole_call = time.perf_counter() - began
-    with_plan = result.history.dropna(subset="total_cost")
     iterations = result.history["iteration"].max()
     return {
         "feasible": result.found,
         "total_cost": result.evaluation.total_cost,
         "seconds": result.seconds,
-        "first_plan_seconds": float(with_plan["seconds"].min()),
+        "first_plan_seconds": min(with_plan, default=None),
         "whole_call_seconds": whole_call,
         "microseconds_an_iteration": 1e6 * result.seconds / iterations if iterations > 0 else None,
         "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
