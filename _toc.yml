@@ -31,6 +31,7 @@ parts:
   - caption: Your own study
     chapters:
       - file: notebooks/21-own-question
+      - file: notebooks/20-own-model
   - caption: Manual
     chapters:
       - file: book/building
@@ -38,7 +39,6 @@ parts:
       - file: book/files
       - file: book/command-line
       - file: book/guide-parameters
-      - file: book/guide-cost
       - file: book/guide-algorithm
   - caption: Reference
     chapters:

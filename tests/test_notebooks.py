@@ -121,6 +121,19 @@ def real_roads(folder):
     }
 
 
+@pytest.mark.parametrize(
+    "notebook", [each for each in ON_OWN_ORDERS if not each.needs_coordinates], ids=name_of
+)
+def test_a_chapter_runs_on_real_roads_with_a_term(notebook, run, real_roads):
+    shown, tables = run(notebook, "roads", **real_roads)
+    assert "terms = toll" in shown
+    assert "**Answer.**" in shown
+    for text in tables.values():  # Wherever the costs are listed.
+        if "spoilage" in text and "refrigeration" in text and "statement" not in text and "draw" not in text:
+            assert "toll" in text
+            assert "driver" in text
+
+
 @pytest.mark.parametrize("vehicle", ["fuel", "4.2m"])
 def test_the_bill_by_hand_is_that_of_evaluate(vehicle, run, real_roads):
     shown, _ = run("model", "bill", vehicle=vehicle, **real_roads)

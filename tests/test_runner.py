@@ -71,6 +71,11 @@ def test_a_saved_run_is_the_run_itself(solves):
     assert solves == [1]
 
 
+def test_a_saved_bound_keeps_what_it_assumes():
+    exact = Run(CASE, "branch-price", iterations=20)
+    assert ["dispatch.departure" in run_all([exact])[0].assumes for _ in range(2)] == [True, True]
+
+
 def test_every_input_is_in_the_key():
     nudged = CASE.nodes.assign(x=np.nextafter(CASE.nodes["x"], np.inf))
     on_roads = replace(CASE, matrix=CASE.distances)

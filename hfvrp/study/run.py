@@ -15,7 +15,7 @@ from hfvrp.solvers.solve import solve
 from hfvrp.study.warm import best_start
 
 Record = dict[str, Any]  # What JSON can hold.
-COPIED = ("seconds", "lower_bound", "optimal")
+COPIED = ("seconds", "lower_bound", "optimal", "assumes")
 
 
 @dataclass(frozen=True, eq=False)
