@@ -115,3 +115,15 @@ def some_terms(case, seed):
 
 def case_with_terms(seed, customers=7, chargers=3, overrides=None):
     return some_terms(random_case(seed, customers, chargers, overrides), seed)
+
+
+def fault(name, file="", overrides=None, **more):
+    """A small input that the first release got wrong."""
+    return hfvrp.load_case(EXAMPLES / "faults" / name / file, overrides=overrides, **more)
+
+
+def extended(shape):
+    """The worked example with everything beyond the paper, whose speeds are "smooth" or in "steps"."""
+    folder = EXAMPLES / "extended" / shape
+    matrices = {name: folder / f"{name}.csv" for name in ("matrix", "minutes", "roads")}
+    return hfvrp.load_case(folder / "nodes.csv", folder / "params.yml", **matrices)

@@ -1,16 +1,20 @@
 """What is called impossible is impossible, and comes with its numbers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import hfvrp
 from hfvrp.model.diagnosis import diagnose
-from tests.cases import random_case
+from hfvrp.model.layers import override
+from tests.cases import random_case, real_case
 from tests.orders import run, write
 
 STEADY = {"speed_kmh": {"00:00": 60}}
 ELECTRIC = {"vehicles.fuel.count": 0, "vehicles.electric.battery_kwh": 35, "cold_chain.closed_kw": 0}
+VANS = {"vehicles.electric.count": 0, "vehicles.fuel.capacity_m3": 6}
 
 
 def line(overrides, **columns):
@@ -35,6 +39,12 @@ def line(overrides, **columns):
             line({"vehicles.fuel.count": 1, "vehicles.electric.capacity_kg": 500}, delivery=[0, 600, 600]),
             ["fleet is too small", "only 'fuel' vehicles"],
         ),
+        (line(VANS, volume=[0, 7, 1]), ["Customer a", "too bulky", "7 m³", "6 m³"]),
+        (line(VANS | {"vehicles.fuel.count": 1}, volume=[0, 4, 4]), ["too small", "8 m³", "capacity_m3"]),
+        (
+            line(VANS | {"vehicles.fuel.max_hours": 1.5}),
+            ["Customer a", "too far for a shift", "2.00 h", "1.5 h"],
+        ),
         (line({"dispatch.use_all_vehicles": True}), ["12 routes", "2 customers"]),
         (line({"vehicles.fuel.count": 0, "vehicles.electric.count": 0}), ["no vehicles"]),
     ],
@@ -46,6 +56,38 @@ def test_reason_comes_with_its_numbers_and_without_a_search(case, words):
     assert verdict.startswith("Proved impossible")
     assert not result.found and result.seconds == 0
     assert reason.replace("'", "&#x27;") in result._repr_html_()
+
+
+def test_a_customer_is_out_of_reach_only_from_every_depot():
+    def two_depots(x):
+        nodes = pd.DataFrame({"id": ["west", "east", "a"], "kind": ["depot", "depot", "customer"], "y": 0})
+        homes = {
+            "vehicles.fuel": {"depot": "west", "max_hours": 1},
+            "vehicles.electric": {"depot": "east", "max_hours": 1},
+        }
+        return hfvrp.Case(nodes.assign(x=[0, 100, x]), override(hfvrp.Parameters(), STEADY | homes))
+
+    assert diagnose(two_depots(90)) == []
+    west, east = diagnose(two_depots(40))
+    assert "'fuel' vehicles" in west and "1.33 h" in west
+    assert "'electric' vehicles" in east and "2.00 h" in east
+
+
+def test_a_matrix_of_minutes_decides_what_is_too_late():
+    slow = line({"windows.hard": True}, due=[900, 50, 50])
+    assert diagnose(replace(slow, minutes=slow.distances / 2)) == []
+    assert "02:00" in diagnose(replace(slow, minutes=slow.distances * 2))[0]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_real_case_that_has_a_plan_is_not_called_impossible(seed):
+    case = real_case(seed, 1, overrides={"dispatch.use_all_vehicles": False, "windows.hard": False})
+    stops = (case.customers[0].id,)
+    (trip,) = hfvrp.evaluate(case, hfvrp.Plan((hfvrp.Route("fuel", stops),))).trips
+    limits = {"vehicles.electric.count": 0, "vehicles.fuel.max_hours": trip.hours}
+    case = case.with_overrides(limits | {"cold_chain.min_freshness": trip.visits[1].freshness})
+    assert hfvrp.evaluate(case, hfvrp.Plan((hfvrp.Route("fuel", stops),))).feasible
+    assert diagnose(case) == []
 
 
 def test_a_detour_may_be_shorter_than_the_direct_leg():

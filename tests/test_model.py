@@ -132,3 +132,12 @@ def test_later_layers_win_and_vehicles_are_replaced_whole():
 def test_bad_parameters_are_named(overrides, message):
     with pytest.raises(hfvrp.InputError, match=message):
         CASE.with_overrides(overrides)
+
+
+def test_a_vehicle_type_may_have_a_dot_in_its_name():
+    van = hfvrp.Parameters().vehicles["fuel"].model_dump()
+    case = hfvrp.load_case(overrides={"vehicles.4.2m": van, "vehicles.4.2m.count": 3})
+    case = case.with_overrides({"vehicles.4.2m": {"fixed_cost": 9}})
+    assert (case.params.vehicles["4.2m"].count, case.params.vehicles["4.2m"].fixed_cost) == (3, 9)
+    with pytest.raises(hfvrp.InputError, match="Did you mean 'count'"):
+        case.with_overrides({"vehicles.4.2m.cuont": 1})

@@ -1,6 +1,7 @@
 """Compile kernels once, and keep them on disk until any of their sources changes."""
 
 import ast
+import gc
 import hashlib
 import inspect
 import logging
@@ -33,7 +34,10 @@ _INNER: Any = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls, or that other kernels `call` by its address."""
     source = Path(inspect.getfile(function)).resolve()
-    return cached(numba.njit(**_OPTIONS)(function), lambda: f"{source.stem}-{fingerprint(source)}")
+    return cached(
+        numba.njit(pipeline_class=_Undisturbed, **_OPTIONS)(function),
+        lambda: f"{source.stem}-{fingerprint(source)}",
+    )
 
 
 def subroutine(function: Function, forceinline: bool = False) -> Function:
@@ -205,6 +209,19 @@ class _Unoptimised(codegen.JITCodeLibrary):
         without: Any = copy(self._codegen)
         without.set_env = lambda name, environment: None
         return without
+
+
+class _Undisturbed(compiler.Compiler):
+    """Collecting garbage among the compiler's many small objects would add a tenth to its time."""
+
+    def compile_extra(self, function: Any) -> Any:
+        was_enabled = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if was_enabled:
+                gc.enable()
 
 
 class _PartOfCaller(compiler.Compiler):

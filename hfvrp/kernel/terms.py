@@ -36,9 +36,9 @@ TRIP = record(
     driving_use=float,
     refrigeration_kwh=float,
 )
-# A row of `visits` holds the numbers of a `Visit` in their order, then `wait`, and then the node's bytes.
+# A row of `visits` holds the numbers of a `Visit` in their order, `wait`, its node's number, and that node.
 NUMBERS = (*list(Visit.__dataclass_fields__)[1:], "wait")
-NODE_FROM = len(NUMBERS)
+WHOSE = len(NUMBERS)
 PLAIN_EFFORT = 50  # A call of Python, counted in compiled routes.
 _Callback = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64)
 
@@ -96,8 +96,10 @@ def _describe_trip(problem: Problem, work: Workspace, vehicle: Record) -> None:
             row[7] = 0.0 if is_customer else stop.charge - stop.charge_on_arrival
         row[8], row[9], row[10], row[11] = late, freshness, satisfaction, volume
         row[12] = begin - arrival
-        for column in range(np.uint64(work.calls.nodes.shape[1])):
-            row[np.uint64(NODE_FROM) + column] = work.calls.nodes[stop.node, column]
+        if row[WHOSE] != stop.node + 1:  # Routes that follow each other share most stops.
+            row[WHOSE], described = stop.node + 1, work.calls.nodes[stop.node]
+            for column in range(np.uint64(len(described))):
+                row[np.uint64(WHOSE + 1) + column] = described[column]
         if is_customer:
             for column in range(rows.shape[1] if trip.last_delivery != position else 0):
                 rows[trip.last_delivery, column] = row[column]
@@ -127,13 +129,13 @@ def term_calls(problem: Problem, log: np.ndarray, signals: Signals) -> TermCalls
     nodes = _as_records([dict(node.columns) | node._asdict() | {"columns": 0} for node in in_order])
     vehicles = _as_records([dict(vehicle) | {"electric": vehicle.electric} for vehicle in fleet.values()])
     routes = _as_records([{"vehicle": name} for name in fleet])
-    visits = np.zeros(2 * len(log), record(**dict.fromkeys(NUMBERS, float), node=nodes.dtype))  # type: ignore[arg-type]
+    visits = np.zeros(2 * len(log), record(**dict.fromkeys([*NUMBERS, "_whose"], float), node=nodes.dtype))  # type: ignore[arg-type]
     rows = visits.view(float).reshape(len(visits), -1)
 
     def as_trip() -> Trip:
         vehicle_type, count, _, _, depart, _, _, use, cooling = trip.item()
         stops = [in_order[node] for node in log["node"][:count].tolist()]
-        numbers = rows[:count, : NODE_FROM - 1].tolist()
+        numbers = rows[:count, : WHOSE - 1].tolist()
         route = Route(list(fleet)[vehicle_type], tuple(stop.id for stop in stops[1:-1]))
         made = [Visit(stop, *row) for stop, row in zip(stops, numbers, strict=True)]
         return Trip(route, fleet[route.vehicle], depart, made, use, cooling)

@@ -3,7 +3,8 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from hfvrp.kernel.signals import Signals
@@ -38,6 +39,13 @@ class Task:
         if self.seconds is None and self.iterations is None:
             self.seconds, self.iterations = seconds, iterations
         self.began = time.perf_counter()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock, to compile a kernel that turns out to be needed."""
+        elapsed, self.began = self.elapsed, None
+        yield
+        self.began = time.perf_counter() - elapsed
 
     @property
     def elapsed(self) -> float:

@@ -9,12 +9,12 @@ from hfvrp.solvers.ruin_recreate.archive import Archive, offer, pool_routes
 from hfvrp.solvers.ruin_recreate.recreate import change_vehicle, recreate
 from hfvrp.solvers.ruin_recreate.ruin import ruin
 from hfvrp.solvers.ruin_recreate.solution import ABSENT, keep, undo, write_out
-from hfvrp.solvers.ruin_recreate.state import Search, idle_vehicles, objective
+from hfvrp.solvers.ruin_recreate.state import Search, idle_vehicles, load, objective
 
 EFFORT_IN_A_CALL = 200_000  # A few hundredths of a second.
 BLIND_VEHICLE_CHANGES = 0.05  # The share of ruins after which a route changes type, whatever that costs.
 MOST_RETRIED = 30  # Absent customers that one iteration tries to place.
-ANNEAL, REPAIR, CONSTRUCT = range(3)
+ANNEAL, REPAIR, CONSTRUCT, LOAD = range(4)
 
 
 @inlined
@@ -86,11 +86,13 @@ def construct(search: Search, archive: Archive, count: int) -> int:
 
 @kernel
 def run(search: Search, archive: Archive, loop: int, count: int, temperature: float) -> int:
-    """One door to the three loops above, so that what they share is compiled once."""
+    """One way in to the loops above and to `load`, so that what they share is compiled once."""
     search.work.status.effort = 0
     if loop == ANNEAL:
         return anneal(search, archive, count, temperature)
-    return repair(search, archive, count) if loop == REPAIR else construct(search, archive, count)
+    if loop == REPAIR:
+        return repair(search, archive, count)
+    return construct(search, archive, count) if loop == CONSTRUCT else load(search, count)
 
 
 @subroutine

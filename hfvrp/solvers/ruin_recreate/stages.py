@@ -20,6 +20,7 @@ DEFAULT_SECONDS = 10.0
 COST_SHARE = 0.25  # Of the budget, for the cheapest plan when satisfaction matters too.
 WARM_UP_SHARE, FLEET_SHARE = 0.02, 0.5  # Of the budget for the cheapest plan.
 RECOMBINING_SHARE = 0.1  # Of a round.
+FIRST_PLAN_SHARE = 0.1  # Of the budget, before the penalised search is called in to find a first plan.
 HISTORY_STEP = 0.005  # Of the budget.
 
 FLEET_FIRST = 1 / 3  # The share of fixed cost in the total from which dropping routes is tried.
@@ -30,6 +31,7 @@ LUKEWARM = 6  # Times the final temperature: for polishing a good plan.
 FRONT_ROUND_LENGTH = 35  # Iterations for each customer, in a round on the front.
 FEWEST_FRONT_ROUNDS, MOST_FRONT_ROUNDS = 8, 400
 LARGEST_RECOMBINED = 250  # Customers. Beyond it the linear program alone outlasts a round.
+ALWAYS_PENALISED, LARGEST_PENALISED = 30, 1000  # Customers.
 POOL_MARGIN = 30.0  # Routes are pooled from plans this close to the best, in customers' costs.
 POOLED_STOPS = 0.05  # Handed to the integer program, for each iteration of the round.
 FEWEST_POOLED_STOPS, MOST_POOLED_STOPS = 1000, 20_000
@@ -66,6 +68,10 @@ class Stages:
         self.workers = [self.leader]
         for number in range(1, task.threads):
             self.workers.append(Worker(self.problem, task, self.has_two_objectives, number, self.leader))
+        # Only these make routes likely that cannot be built from shorter ones.
+        is_irregular = case.terms or case.matrix is not None or case.minutes is not None
+        if self.size <= (LARGEST_PENALISED if is_irregular else ALWAYS_PENALISED):
+            self.together(Worker.add_penalised_search)
         self.recombines = self.settings.recombine and self.size <= LARGEST_RECOMBINED
         self.tours, self.cost = NO_PLAN, math.inf  # Of the cheapest plan.
         self._reported = -math.inf
@@ -73,8 +79,14 @@ class Stages:
 
     def find_first_plan(self) -> bool:
         start = to_tours(self.case, self.task.start) if self.task.start else NO_PLAN
-        self.together(lambda worker: worker.start_from(start, Goal(), until=1.0))
+        self.together(lambda worker: worker.start_from(start, Goal(), FIRST_PLAN_SHARE))
         self.adopt_cheapest()
+        if self.cost == math.inf and self.leader.has_time(1.0):
+            if self.size <= LARGEST_PENALISED:
+                with self.task.paused():
+                    self.together(Worker.add_penalised_search)
+            self.together(lambda worker: worker.start_from(worker.best_tours, Goal(), until=1.0))
+            self.adopt_cheapest()
         return self.cost < math.inf
 
     def minimise_cost(self, until: float) -> None:

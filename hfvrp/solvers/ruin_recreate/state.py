@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hfvrp.kernel.compile import Record, blank, index, inlined, kernel, record
+from hfvrp.kernel.compile import Record, blank, index, inlined, record
 from hfvrp.kernel.evaluation import evaluate_route
 from hfvrp.kernel.problem import Problem, nearest_customers
 from hfvrp.kernel.structs import Struct
@@ -10,6 +10,9 @@ from hfvrp.kernel.workspace import Workspace
 from hfvrp.solvers.random import random_state
 from hfvrp.solvers.ruin_recreate.solution import (
     ABSENT,
+    CUSTOMERS,
+    ENDS,
+    TYPES,
     Solution,
     assign,
     dissolve,
@@ -60,6 +63,7 @@ class Search(Struct):
     scanned: np.ndarray  # The slots to look at.
     trial: np.ndarray  # A route with one customer more.
     waiting: np.ndarray  # The absent customers before a change.
+    given: np.ndarray  # A plan to take up, in the form of `write_out`.
 
 
 def geography(problem: Problem) -> Geography:
@@ -90,6 +94,7 @@ def new_search(problem: Problem, work: Workspace, shared: Geography, rng: np.ran
         scanned=np.zeros(nodes, np.int32),
         trial=np.zeros(nodes, np.int32),
         waiting=np.zeros(nodes, np.int32),
+        given=np.zeros((3, nodes), np.int32),
     )
 
 
@@ -130,9 +135,10 @@ def update(search: Search, slot: int, guess: float) -> bool:
     return refresh(search.problem, search.work, search.solution, slot, search.settings.weight, guess)
 
 
-@kernel
-def load(search: Search, customers: np.ndarray, ends: np.ndarray, types: np.ndarray) -> None:
-    """Start from these `Tours`. Whatever breaks a rule is left to be inserted again."""
+@inlined
+def load(search: Search, routes: int) -> int:
+    """Take up the `routes` in `search.given`. Whatever breaks a rule is left to be inserted again."""
+    customers, ends, types = search.given[CUSTOMERS], search.given[ENDS], search.given[TYPES]
     problem, solution, totals = search.problem, search.solution, search.solution.totals
     for slot in range(totals.slots):
         totals.absent = 0
@@ -144,7 +150,7 @@ def load(search: Search, customers: np.ndarray, ends: np.ndarray, types: np.ndar
         for vehicle_type in range(len(problem.vehicles)):
             search.alone[customer, vehicle_type] = true_value(search, vehicle_type, search.queue[:1], np.inf)
 
-    for route in range(len(ends)):
+    for route in range(routes):
         slot, vehicle_type, first = free_slot(solution), index(types[route]), ends[route - 1] if route else 0
         if slot != ABSENT and has_spare(search, vehicle_type):
             size = min(ends[route] - first, solution.stops.shape[1] - 2)
@@ -159,3 +165,4 @@ def load(search: Search, customers: np.ndarray, ends: np.ndarray, types: np.ndar
         if solution.slot_of[customer] == ABSENT:
             set_aside(solution, customer)
     keep(solution)
+    return routes

@@ -10,10 +10,10 @@ from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import Problem
 from hfvrp.kernel.tours import Tours
 from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
-from hfvrp.solvers.ruin_recreate.annealing import ANNEAL, CONSTRUCT, REPAIR, run
+from hfvrp.solvers.ruin_recreate.annealing import ANNEAL, CONSTRUCT, LOAD, REPAIR, run
 from hfvrp.solvers.ruin_recreate.archive import new_archive
 from hfvrp.solvers.ruin_recreate.penalised import PenalisedSearch
-from hfvrp.solvers.ruin_recreate.state import Search, geography, load, new_search
+from hfvrp.solvers.ruin_recreate.state import Search, geography, new_search
 from hfvrp.solvers.task import Task
 
 # Each plan of the front is priced again in plain Python, so a large case gets fewer.
@@ -24,7 +24,6 @@ TEMPERATURE_STEPS = 200
 CONSTRUCTED_IN_A_CALL = 200
 NO_PLAN = Tours.of([])
 
-LARGEST_PENALISED = 1000  # Customers.
 SMALL = 6  # Up to so many customers, the penalised search gets its largest share of each stretch.
 LARGEST_SHARE = 0.5
 MOVES_IN_AN_ITERATION = 100  # Of the penalised search. They take about as long as one ruin and recreate.
@@ -70,15 +69,15 @@ class Worker:
         self.totals, self.settings = self.search.solution.totals, self.search.settings
         for name in ("removed", "longest_string", "tail_swaps"):
             self.settings[name] = getattr(problem.case.params.solver.ruin_recreate, name)
-        self.penalised = None
-        if self.size <= LARGEST_PENALISED:
-            self.penalised = PenalisedSearch(problem, work, np.random.default_rng([task.seed, number, 1]))
-        self.iteration = 0
+        self.penalised: PenalisedSearch | None = None
+        self.iteration, self.number = 0, number
         self.on_step: Callable[[], None] = lambda: None
+        self._take_up(NO_PLAN)  # Compile now, before the clock starts.
 
-        # Compile now, before the clock starts.
-        load(self.search, *NO_PLAN)
-        self._run(CONSTRUCT, 0)
+    def add_penalised_search(self) -> None:
+        """It takes seconds to compile, so only a search that needs it gets one."""
+        rng = np.random.default_rng([self.task.seed, self.number, 1])
+        self.penalised = self.penalised or PenalisedSearch(self.search.problem, self.search.work, rng)
 
     @property
     def pace(self) -> float:
@@ -152,7 +151,7 @@ class Worker:
         while self.totals["routes"] > fewest and self.best < before and self.has_time(until):
             before, routes = self.best, list(self._in_hand().routes())
             del routes[np.argmin([len(own) for _, own in routes])]
-            load(self.search, *Tours.of(routes))
+            self._take_up(Tours.of(routes))
             self.settings["most_routes"] = len(routes)
             self._repair(min(until, self.spent + patience))
             self.search.absences[:] = 0
@@ -194,7 +193,9 @@ class Worker:
             moves *= has_plan
 
     def _take_up(self, tours: Tours) -> None:
-        load(self.search, *tours)
+        for row, part in zip(self.search.given, tours, strict=True):
+            row[: len(part)] = part
+        self._run(LOAD, len(tours.ends))
         self._run(CONSTRUCT, 0)
 
     def _in_hand(self) -> Tours:

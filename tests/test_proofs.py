@@ -1,0 +1,112 @@
+"""A proof says only what is proved, and none is given where the two models differ."""
+
+import numpy as np
+import pytest
+
+import hfvrp
+from hfvrp.model import evaluation
+from hfvrp.model.rules import Violation
+from hfvrp.solvers import ALGORITHMS, branch_price
+from hfvrp.solvers.task import Outcome
+from tests.cases import EXAMPLES, example, fault, real_case
+from tests.enumeration import faults, optimum
+
+ONE_TRUCK = {"vehicles.fuel.count": 1, "vehicles.electric.count": 0, "windows.hard": True}
+
+
+def prove(case, **options):
+    return hfvrp.solve(case, "branch-price", iterations=500, **options)
+
+
+@pytest.mark.parametrize(
+    ("orders", "overrides", "plan"),
+    [
+        ("orders.csv", {"dispatch.departure": "opening"}, "plan.json"),
+        ("default.csv", ONE_TRUCK, "plan2.json"),
+    ],
+)
+def test_the_departure_rule_is_named_where_it_alone_is_to_blame(orders, overrides, plan):
+    case = fault("false-impossible", orders, overrides)
+    assert hfvrp.evaluate(case, hfvrp.load_plan(EXAMPLES / "faults/false-impossible" / plan, case)).feasible
+    (note,) = prove(case).notes
+    assert f"dispatch.departure={case.params.dispatch.departure}" in note
+    assert "impossible" not in note
+
+
+def test_a_floor_out_of_reach_is_named():
+    case = example("optimum-2")
+    late = case.with_nodes(
+        case.nodes.assign(ready=0, due=np.where(case.nodes["kind"] == "customer", 1, 1400))
+    )
+    (note,) = prove(late, min_satisfaction=0.999).notes
+    assert "satisfaction of 0.999" in note
+    assert "impossible" not in note
+
+
+def test_a_certificate_names_what_it_assumes():
+    result = prove(example("optimum-1"), min_satisfaction=0.5)
+    assert result.optimal
+    assert "dispatch.departure=first_window" in result.assumes and "0.5" in result.assumes
+    assert result.assumes in " ".join(result.remarks())
+    assert result.to_dict()["assumes"] == result.assumes
+
+
+@pytest.mark.parametrize("algorithm", ["ruin-recreate", "hybrid", "branch-price"])
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_a_cost_edited_in_the_plain_model_alone_gets_a_message_and_no_certificate(
+    monkeypatch, algorithm, factor
+):
+    original = evaluation.trip_costs
+
+    def edited(trip, params):
+        return original(trip, params) | {"fixed": factor * trip.vehicle.fixed_cost}
+
+    monkeypatch.setattr(evaluation, "trip_costs", edited)
+    result = hfvrp.solve(example("optimum-1"), algorithm, iterations=20)
+    (note,) = result.notes
+    assert (result.lower_bound, result.optimal, result.gap) == (None, False, None)
+    assert "differ" in note and "in cost" in note
+    assert any(f"route {' '.join(route.stops)} ({route.vehicle})" in note for route in result.best.routes)
+
+
+def test_an_edit_that_cheapens_only_routes_outside_the_plan_is_noticed_too(monkeypatch):
+    case, original = example("optimum-1"), evaluation.trip_costs
+    assert min(len(route.stops) for route in prove(case).best.routes) > 1
+
+    def edited(trip, params):
+        return original(trip, params) | ({"fixed": 0.0} if len(trip.deliveries) == 1 else {})
+
+    monkeypatch.setattr(evaluation, "trip_costs", edited)
+    assert not prove(case).optimal
+
+
+@pytest.mark.parametrize("rules", ["trip_violations", "plan_violations"])
+def test_a_rule_added_to_the_plain_model_alone_is_not_blamed_on_the_search(monkeypatch, rules):
+    kind = "fleet" if rules == "plan_violations" else "curfew"
+    monkeypatch.setattr(evaluation, rules, lambda case, trips: [Violation(kind, "it is out after dark.")])
+    (note,) = hfvrp.solve(example("optimum-1"), iterations=50).notes
+    assert "differ" in note and "after dark" in note
+    assert "search longer" not in note
+
+
+def test_a_bound_above_a_feasible_plan_is_withheld(monkeypatch):
+    plan = prove(example("optimum-1")).best
+    monkeypatch.setattr(branch_price, "search", lambda case, task: Outcome([plan], 1e6))
+    result = prove(example("optimum-1"))
+    assert result.found and not result.optimal and result.lower_bound is None
+    assert "nothing is proved" in result.notes[0]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_bounds_hold_with_roads_shifts_and_depots(seed):
+    case = real_case(seed, 3 + seed % 4, overrides={"solver.branch_price.warm_start": False})
+    result, least = prove(case), optimum(case)
+    assert faults(result, least) == []
+    assert result.optimal == (least < np.inf)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_start_that_repeats_customers_is_mended(algorithm):
+    case = fault("start-segfault", "orders.csv", {"charging.policy": "planned"})
+    start = hfvrp.load_plan(EXAMPLES / "faults/start-segfault/start.json", case)
+    assert hfvrp.solve(case, algorithm, iterations=20, start=start).found
