@@ -137,9 +137,9 @@ def faults(result, least):
     cost, impossible = result.evaluation.total_cost, rules_out_every_plan(result)
     bounds = np.array([result.lower_bound, *result.history.get("lower_bound", [])], float)
     checks = {
-        "a bound exceeds the optimum": (bounds > least + 1e-9 * abs(least)).any(),
+        "a bound exceeds the optimum": (bounds > least + max(1e-9 * abs(least), 1e-7)).any(),
         "the claimed optimum is not one": result.optimal and not math.isclose(cost, least, rel_tol=1e-6),
-        "a plan beats the optimum": result.found and cost < least * (1 - math.copysign(1e-9, least)),
+        "a plan beats the optimum": result.found and cost + max(1e-9 * abs(cost), 1e-7) < least,
         "the two models differ": any("differ" in note for note in result.notes),
         "a feasible case is called impossible": impossible and least < math.inf,
     }

@@ -28,7 +28,7 @@ from hfvrp.kernel.speed import UNTIL, step_at
 from hfvrp.kernel.workspace import Workspace, log
 from hfvrp.model.units import DAY, TOLERANCE
 
-FINEST_STEP = 1e-3  # Minutes.
+FINEST_STEP, ROUGH_STEP = 1e-3, 0.5  # Minutes. Closing in ends here.
 
 
 @kernel
@@ -83,14 +83,12 @@ def at_best_time(
     if work.status.planned or work.status.logged == len(customers) + 2:  # Else the chargers may change.
         latest = min(latest, _latest_departure(problem, work, depot.due))
     latest = min(latest, depot.due)
-    if params.has_terms:  # Otherwise, leaving before the first window needs it only adds waiting.
-        return _scan(problem, work, vehicle, customers, weight, best, depot.ready, latest)
-    if not params.only_duration_counts:
-        return _scan(problem, work, vehicle, customers, weight, best, best.depart, latest)
-
-    # Leave as late as still gets the vehicle back as early. Only a change of speed can beat that.
-    earliest = max(best.depart, _latest_departure(problem, work, best.time))
-    latest = earliest if params.pace > 0 and not vehicle.electric else latest
+    # But for terms, leaving before the first window needs it only adds waiting.
+    earliest = depot.ready if params.has_terms else best.depart
+    if params.only_duration_counts:
+        # Leave as late as still gets the vehicle back as early. Only a change of speed can beat that.
+        earliest = max(best.depart, _latest_departure(problem, work, best.time))
+        latest = earliest if params.pace > 0 and not vehicle.electric else latest
     return _scan(problem, work, vehicle, customers, weight, best, earliest, latest)
 
 
@@ -105,39 +103,42 @@ def _scan(
     earliest: float,
     latest: float,
 ) -> State:
-    """Go from kink to kink of the cost, and close in on the bottom of each valley."""
+    """Go from kink to kink of the cost, and close in on the bottom of each valley.
+
+    A rough scan keeps to its grid, and closes in on the best point of that alone.
+    """
     params, step = problem.params, work.status.departure_step
     # Under steps of speed the cost is a straight line between kinks, so its valleys are at kinks.
     is_straight = (params.steps or params.pace > 0) and not (params.has_terms or weight or vehicle.electric)
+    is_rough = work.status.is_rough and not is_straight
     before = trial = best if earliest == best.depart else follow(problem, work, vehicle, customers, earliest)
-    upcoming = _next_kink(problem, work) if earliest < latest else latest
+    kink = _next_kink(problem, work) if earliest < latest and not is_rough else latest
     while True:
         after, is_last = trial, trial.depart > latest - TOLERANCE or work.out_of_time[0]
         if not is_last:
             on_grid = np.inf if is_straight else step * (np.floor(trial.depart / step + TOLERANCE) + 1)
-            after = follow(problem, work, vehicle, customers, min(upcoming, min(on_grid, latest)))
-            upcoming = _next_kink(problem, work)
+            after = follow(problem, work, vehicle, customers, min(kink, min(on_grid, latest)))
+            kink = latest if is_rough else _next_kink(problem, work)
             # Lateness only grows, so what the way and the lateness cost now is the least from here on.
-            if (
-                not best.excess
-                and not is_straight
-                and _least_cost(problem, work, vehicle) + weight * after.loss > best.cost + weight * best.loss
-            ):
-                latest = after.depart
+            if not (best.excess or params.hard):
+                least = _least_cost(problem, work, vehicle) + weight * after.loss
+                latest = after.depart if least > best.cost + weight * best.loss else latest
 
         is_valley = trial.depart == earliest or is_better(trial, before, weight)
-        is_valley = is_valley and not is_better(after, trial, weight)
+        is_valley = is_valley and not is_better(after, trial, weight) and (trial.excess or not is_straight)
         at_limit = (before.excess and before.cost < trial.cost) or (after.excess and after.cost < trial.cost)
         found = trial
-        if (is_valley and (trial.excess or not is_straight)) or (at_limit and not trial.excess):
+        if not is_rough and (is_valley or (at_limit and not trial.excess)):
             found = _close_in(problem, work, vehicle, customers, weight, trial, before.depart, after.depart)
         best = found if is_better(found, best, weight) else best
         if is_last:
-            return best
+            break
         before, trial = trial, after
+    low, high = max(earliest, best.depart - step), min(latest, best.depart + step)
+    return _close_in(problem, work, vehicle, customers, weight, best, low, high) if is_rough else best
 
 
-@inlined
+@subroutine
 def _close_in(
     problem: Problem,
     work: Workspace,
@@ -149,12 +150,13 @@ def _close_in(
     high: float,
 ) -> State:
     """Halve the step around `best`. First a look at both sides shows whether it is at the bottom already."""
-    step, is_probe = (high - low) / 2, not (problem.params.has_terms or vehicle.electric)
-    while step > FINEST_STEP:
+    is_probe = not (problem.params.has_terms or vehicle.electric)  # Those make the cost jump.
+    step = max(high - best.depart, best.depart - low) / 2
+    while step > (ROUGH_STEP if work.status.is_rough and best.excess == 0 else FINEST_STEP):
         centre = best.depart
-        for side in range(-1, 2, 2):
+        for side in range(1, -2, -2):
             depart = centre + side * (10 * FINEST_STEP if is_probe else step)
-            if low < depart < high:
+            if low < depart < high and best.depart == centre:
                 trial = follow(problem, work, vehicle, customers, depart)
                 best = trial if is_better(trial, best, weight) else best
         if is_probe and best.depart == centre:

@@ -24,7 +24,7 @@ from hfvrp.kernel.workspace import (
 )
 
 MEMO_SIZE = 2**19  # A power of two.
-WIDEST_STEP = 20.0  # Minutes between the departures tried under `best`.
+MOST_EXACT = 12  # Customers. The search of a larger case looks for departures more roughly.
 
 
 @inlined
@@ -104,6 +104,12 @@ def evaluate_each(
         out[route, 0], out[route, 1], out[route, 2] = state.cost, state.loss, state.excess
 
 
+def set_precision(problem: Problem, status: Record, is_exact: bool) -> None:
+    """How closely `best` departures are sought. A term may jump at any minute, so it needs a finer grid."""
+    exact, rough = (1, 15) if problem.params["has_terms"] else (20, 60)
+    status["is_rough"], status["departure_step"] = not is_exact, exact if is_exact else rough
+
+
 def workspace(
     problem: Problem, signals: Signals | None = None, breadth: int = 1, longest: int | None = None
 ) -> Workspace:
@@ -131,10 +137,7 @@ def workspace(
         calls=term_calls(problem, log, signals),
         out_of_time=signals.out_of_time,
     )
-    # A term may jump at any minute. The smaller the case, the finer a scan it can afford.
-    status["departure_step"] = (
-        np.clip(params["customers"] // 4, 1, WIDEST_STEP) if params["has_terms"] else WIDEST_STEP
-    )
+    set_precision(problem, status, is_exact=params["customers"] <= MOST_EXACT)
     first = problem, work, problem.vehicles[0]
     route = *first, np.zeros(1, np.int32), 0.0, 0.0
     if is_slow:

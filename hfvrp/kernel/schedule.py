@@ -225,10 +225,11 @@ def insertion_estimate(
     position: int,
     customer: int,
     weight: float,
-) -> tuple[float, float]:
+) -> tuple[float, float, bool]:
     """As `insertion_cost`, in constant time, for a route that leaves when it is cheapest.
 
     It is exact at constant speed if only duration counts. Otherwise it ranks positions for `evaluate_route`.
+    The third result says that some stop gets later, which it then understates.
     """
     params, node, before, end = (
         problem.params,
@@ -242,7 +243,7 @@ def insertion_estimate(
     leave = max(soonest, node.ready) + node.service
     reached = arrival(problem, customer, following, leave)
     if reached > visits[position + 1].latest + SLACK or (params.hard and soonest > node.due + SLACK):
-        return np.inf, 0.0
+        return np.inf, 0.0, False
     late = 0.0 if params.hard else max(0.0, soonest - node.due) + max(0.0, reached - tail.punctual)
 
     there, onward = soonest - before.earliest, reached - leave
@@ -261,7 +262,7 @@ def insertion_estimate(
         whole.busy + delay + (wait if params.hard else 0.0)
         > vehicle.longest_shift * (1 if is_firm else SHIFT_MARGIN) + SLACK
     ):
-        return np.inf, 0.0
+        return np.inf, 0.0, False
 
     km = before.km + problem.km[origin, customer]
     detour = km - before.km + problem.km[customer, following] - before.leg
@@ -278,4 +279,4 @@ def insertion_estimate(
     delta += params.spoilage_price * (node.delivery * (at + node.service) + before.load * delay)
     delta += late * params.late_price + weight * lost_satisfaction(problem, late)
     cooling = params.closed_kwh * (driving + more_waiting) + params.open_kwh * node.service
-    return delta, end.charge - detour * vehicle.use_per_km - use - cooling
+    return delta, end.charge - detour * vehicle.use_per_km - use - cooling, late > 0

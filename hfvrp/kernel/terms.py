@@ -12,7 +12,7 @@ import numpy as np
 
 from hfvrp.kernel.compile import Record, blank, call, inlined, kernel, record, records
 from hfvrp.kernel.problem import Problem, kernel_order
-from hfvrp.kernel.route import State, adding, lost_satisfaction
+from hfvrp.kernel.route import State, adding, lost_satisfaction, overshoot
 from hfvrp.kernel.signals import Signals
 from hfvrp.kernel.term_compiler import NotCompiled, compile_term
 from hfvrp.kernel.workspace import TermCalls, Workspace
@@ -93,7 +93,7 @@ def _describe_trip(problem: Problem, work: Workspace, vehicle: Record) -> None:
         row[5], row[6], row[7] = np.nan, np.nan, 0.0
         if vehicle.electric:
             row[5], row[6] = stop.charge_on_arrival, stop.charge
-            row[7] = 0.0 if is_customer else stop.charge - stop.charge_on_arrival
+            row[7] = overshoot(stop.charge, stop.charge_on_arrival)
         row[8], row[9], row[10], row[11] = late, freshness, satisfaction, volume
         row[12] = begin - arrival
         if row[WHOSE] != stop.node + 1:  # Routes that follow each other share most stops.

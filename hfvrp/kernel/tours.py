@@ -7,7 +7,7 @@ import numpy as np
 
 from hfvrp.kernel.compile import address_of
 from hfvrp.kernel.departure import follow
-from hfvrp.kernel.evaluation import choose, evaluate_each, workspace
+from hfvrp.kernel.evaluation import choose, evaluate_each, set_precision, workspace
 from hfvrp.kernel.problem import AT_BEST_TIME, Problem, kernel_order
 from hfvrp.kernel.route import State
 from hfvrp.kernel.signals import Signals
@@ -76,12 +76,15 @@ class Planner:
         self.work = workspace(problem, self.signals, FINAL_BREADTH, longest=50)
         address_of(follow, problem, self.work, problem.vehicles[0], np.zeros(1, np.int32), 0.0)
 
-    def plan(self, tours: Tours, weight: float = 0.0) -> Plan:
-        """With the chargers, amounts and departures that are best at this `weight` on lost satisfaction."""
+    def plan(self, tours: Tours, weight: float = 0.0, is_cheapest: bool = True) -> Plan:
+        """With the chargers, amounts and departures that are best at this `weight` on lost satisfaction.
+
+        Only a front's cheapest plan gets exact departures. They take time, and would move its other plans.
+        """
         if len(tours.ends):
             check_customers(self.problem, tours.customers)
         routes = sorted(tours.routes(), key=lambda route: (route[0], route[1].tolist()))
-        return Plan(tuple(self._route(*route, float(weight)) for route in routes))
+        return Plan(tuple(self._route(*route, float(weight), is_cheapest) for route in routes))
 
     def follow(self, route: Route) -> tuple[State, tuple[str, ...]]:
         """Drive a route with its own departure and amounts. Returns the last state and the stops made."""
@@ -102,13 +105,14 @@ class Planner:
         )
         return state, self._logged_stops()
 
-    def _route(self, vehicle_type: int, customers: np.ndarray, weight: float) -> Route:
+    def _route(self, vehicle_type: int, customers: np.ndarray, weight: float, is_cheapest: bool) -> Route:
         problem, name = self.problem, list(self.case.params.vehicles)[vehicle_type]
         self._make_room(len(customers))
         if self.work.status["choose"]:
-            arguments = problem, self.work, problem.vehicles[vehicle_type], customers
-            depart = self._choose(*arguments, weight).depart
-            follow(*arguments, depart)
+            depart = self._choose(
+                problem.vehicles[vehicle_type], customers, weight, is_cheapest and not weight
+            ).depart
+            follow(problem, self.work, problem.vehicles[vehicle_type], customers, depart)
         else:
             depart = self.follow(Route(name, tuple(self.nodes[stop].id for stop in customers)))[0].depart
         amounts, log = None, self.work.log[1 : self.work.status["logged"] - 1]
@@ -122,22 +126,15 @@ class Planner:
             amounts,
         )
 
-    def _choose(
-        self, problem: Problem, work: Workspace, vehicle: np.void, customers: np.ndarray, weight: float
-    ) -> State:
-        """Under terms the cheapest plan tries every minute. That would move one chosen to be punctual."""
-        arguments, step = (problem, work, vehicle, customers, weight, np.inf), work.status["departure_step"]
+    def _choose(self, vehicle: np.void, customers: np.ndarray, weight: float, exactly: bool) -> State:
+        """As the search chose, or with an exact departure if that is no worse."""
+        arguments, status = (self.problem, self.work, vehicle, customers, weight, np.inf), self.work.status
         state = choose(*arguments)
-        if (
-            problem.params["has_terms"]
-            and problem.params["departure"] == AT_BEST_TIME
-            and step > 1
-            and not weight
-        ):
-            work.status["departure_step"] = 1
-            finer = choose(*arguments)
-            work.status["departure_step"] = step
-            return finer if (finer.excess, finer.cost) <= (state.excess, state.cost) else choose(*arguments)
+        if exactly and status["is_rough"] and self.problem.params["departure"] == AT_BEST_TIME:
+            set_precision(self.problem, status, is_exact=True)
+            exact = choose(*arguments)
+            set_precision(self.problem, status, is_exact=False)
+            return exact if (exact.excess, exact.cost) <= (state.excess, state.cost) else choose(*arguments)
         return state
 
     def _logged_stops(self) -> tuple[str, ...]:

@@ -35,6 +35,7 @@ STATUS = record(
     evaluations=int,  # Routes driven, in whole or in part.
     effort=int,  # A rough count of slow work, so that a call can end in time.
     departure_step=float,  # Most minutes between the departures tried under `best`.
+    is_rough=bool,  # Only those are tried, and not the kinks between them.
     # The addresses of kernels that are compiled only if the case needs them.
     choose=int,
     place_chargers=int,

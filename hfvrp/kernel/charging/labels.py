@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hfvrp.kernel.compile import Record, inlined, subroutine
+from hfvrp.kernel.compile import Record, inlined
 from hfvrp.kernel.problem import Problem
 from hfvrp.kernel.route import State, battery_checked, finish, recharge, serve, travel
 from hfvrp.model.units import TOLERANCE
@@ -16,7 +16,7 @@ def surely_reaches(problem: Problem, vehicle: Record, label: Record, charger: in
     return travel(problem, vehicle, _state(label), charger).charge + label.spare >= vehicle.floor
 
 
-@subroutine
+@inlined
 def reach(problem: Problem, vehicle: Record, label: Record, node: int) -> tuple[State, float, float]:
     """Extend a label to `node`. Returns the state on leaving, the spare that is left and the kWh drawn."""
     params, drawn, is_home = problem.params, 0.0, node == vehicle.depot

@@ -20,7 +20,11 @@ from hfvrp.solvers.ruin_recreate.state import Search, true_value, value_of
 BLINK = 0.01  # The chance of overlooking a position, which keeps greedy insertion from repeating itself.
 FEW_ROUTES = 16  # Up to this many, every route is scanned.
 ROUTE_NEIGHBOURS = 40  # Beyond it, the routes of this many neighbours.
-MOST_EVALUATED = 8  # Candidates of one customer, once some place is known.
+WORTH_TIMING = 0.2  # The share of an insertion's cost that another departure must promise to save.
+MOST_EVALUATED, MOST_TIMED = (
+    8,
+    3,
+)  # Candidates of one customer once some place is known; so many under `best`.
 
 
 class Place(NamedTuple):
@@ -35,6 +39,7 @@ class Place(NamedTuple):
 def cheapest_place(search: Search, customer: int, limit: float) -> Place:
     """The best place under `limit` in a route that exists. Its slot is ABSENT if there is none."""
     best = Place(limit, index(ABSENT), index(0))
+    most = MOST_TIMED if search.problem.params.departure == AT_BEST_TIME else MOST_EVALUATED
     search.solution.totals.stamp += 1
     # Far routes get a look only if no near one has room.
     for everywhere in range(search.solution.totals.routes <= FEW_ROUTES, 2):
@@ -43,7 +48,7 @@ def cheapest_place(search: Search, customer: int, limit: float) -> Place:
             best, candidates = _scan(search, customer, index(search.scanned[turn]), best, candidates)
         for turn in range(candidates):
             candidate = search.candidates[turn]
-            if turn >= MOST_EVALUATED and best.slot != ABSENT:
+            if turn >= most and best.slot != ABSENT:
                 break
             if candidate.bound < best.delta:
                 best = _evaluated(search, customer, candidate.slot, candidate.position, best)
@@ -117,25 +122,31 @@ def _scan(search: Search, customer: int, slot: int, best: Place, candidates: int
         position, is_exact = index(unsigned), True
         if params.time_is_free and params.load_is_free and params.pace > 0:
             charge_left = end.charge - detour * vehicle.use_per_km
-        elif params.departure == AT_BEST_TIME:
-            segments, is_exact = solution.segments[slot], params.only_duration_counts and params.pace > 0
-            delta, charge_left = insertion_estimate(
-                problem, vehicle, stops, visits, segments, position, customer, weight
-            )
-            delta -= extras
-        elif (
-            unsigned >= always_try
-            and delta + sure_costs(problem, vehicle, stops, visits, position, customer) >= best.delta
-        ):
-            continue
         else:
-            work.status.evaluations += 1
-            work.status.effort += 1
-            limit = best.delta + extras
-            delta, charge_left = insertion_cost(
-                problem, vehicle, stops, visits, position, customer, weight, limit
-            )
-            delta -= extras
+            is_late, charge_left = True, 0.0
+            if params.departure == AT_BEST_TIME:
+                segments, is_exact = solution.segments[slot], params.only_duration_counts and params.pace > 0
+                delta, charge_left, is_late = insertion_estimate(
+                    problem, vehicle, stops, visits, segments, position, customer, weight
+                )
+                delta -= extras
+                drives = not params.hard and not is_exact and delta < best.delta
+            else:
+                drives = (
+                    unsigned < always_try
+                    or delta + sure_costs(problem, vehicle, stops, visits, position, customer) < best.delta
+                )
+                delta = np.inf
+            if drives:
+                work.status.evaluations += 1
+                work.status.effort += 1
+                limit = best.delta + extras
+                driven, charge = insertion_cost(
+                    problem, vehicle, stops, visits, position, customer, weight, limit
+                )
+                # The estimate is the better guide only if another departure saves waiting and delays nobody.
+                if is_late or driven - extras < delta + WORTH_TIMING * abs(delta):
+                    delta, charge_left, is_exact = driven - extras, charge, True
         if delta >= best.delta or uniform(search.rng) < BLINK:
             continue
         if params.has_volumes and excess_volume(
@@ -144,7 +155,7 @@ def _scan(search: Search, customer: int, slot: int, best: Place, candidates: int
             continue
         if is_exact and not is_only_a_bound(problem, work, vehicle, charge_left):
             best = Place(delta, slot, position)
-        elif params.has_terms and is_exact and not vehicle.plans_chargers:
+        elif params.has_terms and params.departure != AT_BEST_TIME and not vehicle.plans_chargers:
             best = _evaluated(search, customer, slot, position, best)  # At once, since it is quick.
         else:
             # What terms cost now is a poor guess at what they will save, so it does not count in the rank.

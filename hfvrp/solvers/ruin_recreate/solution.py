@@ -92,7 +92,9 @@ def refresh(
         depart = usual_departure(work.optimistic, vehicle, index(stops[1]))
         feasible = schedule(work.optimistic, vehicle, stops, visits, depart)
     cost, loss = end.cost, end.loss
-    if chooses_departure or is_only_a_bound(problem, work, vehicle, end.charge):
+    # A planned charger mends nothing but the battery. The threshold rule may also take a quicker road.
+    may_mend = not vehicle.plans_chargers or problem.params.has_roads
+    if chooses_departure or (is_only_a_bound(problem, work, vehicle, end.charge) and (feasible or may_mend)):
         state = evaluate_route(problem, work, vehicle, stops[1:-1], weight, guess)
         if state.excess and vehicle.plans_chargers and (feasible or chooses_departure):
             state = evaluate_route(problem, work, vehicle, stops[1:-1], weight, np.inf)

@@ -212,4 +212,4 @@ class Stages:
         front = self.front()
         points = acceptable(front, self.allowed_loss) or front[-1:] or [Point(0.0, 0.0, 0.0, self.tours)]
         points = points if self.task.wants_front else points[:1]
-        return Outcome([self.planner.plan(point.tours, point.weight) for point in points])
+        return Outcome([self.planner.plan(point.tours, point.weight, point is points[0]) for point in points])

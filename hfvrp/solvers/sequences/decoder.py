@@ -133,7 +133,12 @@ class Decoder:
     def outcome(self) -> Outcome:
         found = self.front if self.task.wants_front else self.front[:1]
         fallback = [self.closest] if self.closest else []
-        return Outcome([self.planner.plan(each.tours, each.weight) for each in found or fallback])
+        return Outcome(
+            [
+                self.planner.plan(each.tours, each.weight, not place)
+                for place, each in enumerate(found or fallback)
+            ]
+        )
 
     def _mean_trip_cost(self) -> float:
         """Of a trip to one customer alone in the dearest vehicle: a yardstick for weights and penalties."""
