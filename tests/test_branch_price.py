@@ -63,10 +63,8 @@ def test_bound_holds_when_cut_short_or_short_of_room(seed):
 def test_pricing_misses_no_route_at_any_prices(seed):
     case, rng = varied_case(seed, customers=6), np.random.default_rng(seed)
     for vehicle_type in range(2):
-        subproblem, routes = (
-            Subproblem(problem := pack(case), workspace(problem), vehicle_type, lambda: False),
-            list(every_route(case, vehicle_type)),
-        )
+        subproblem = Subproblem(problem := pack(case), workspace(problem), vehicle_type, lambda: False)
+        routes = list(every_route(case, vehicle_type))
         for _ in range(8):
             earnings = rng.uniform(-0.2, 1, 7) * routes[0][1].max(initial=1) * rng.choice([1, 3])
             triples = np.array([rng.choice(np.arange(1, 7), 3, replace=False) for _ in range(2)])

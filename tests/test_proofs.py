@@ -97,6 +97,25 @@ def test_a_bound_above_a_feasible_plan_is_withheld(monkeypatch):
     assert "nothing is proved" in result.notes[0]
 
 
+@pytest.mark.parametrize(
+    "route",
+    [
+        {"vehicle": "fuel", "stops": ["c1"], "depart": 0},
+        {"vehicle": "fuel", "stops": ["c1", "s1"]},
+        {"vehicle": "electric", "stops": ["s1", "s1", "c1"]},
+        {"vehicle": "electric", "stops": ["c1", "s1"], "charge_kwh": [999]},
+        {"vehicle": "electric", "stops": ["c1", "s1"], "charge_kwh": [0]},
+        {"vehicle": "electric", "stops": ["s1"]},
+    ],
+)
+@pytest.mark.parametrize("charging", [{}, {"policy": "planned"}, {"policy": "planned", "partial": True}])
+def test_an_odd_start_is_not_taken_for_a_difference_of_the_models(route, charging):
+    result = hfvrp.solve(
+        example("optimum-1", {"charging": charging}), iterations=20, start={"routes": [route]}
+    )
+    assert result.found and result.notes == ()
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_bounds_hold_with_roads_shifts_and_depots(seed):
     case = real_case(seed, 3 + seed % 4, overrides={"solver.branch_price.warm_start": False})

@@ -48,10 +48,8 @@ def test_what_the_search_believes_is_what_evaluate_finds(policy, make):
                     case, to_plan(worker.search.problem, point.tours.routes(), point.weight)
                 )
                 assert found.feasible, found.violations
-                value, believed = (
-                    found.total_cost + 50 * 14 * (1 - found.satisfaction),
-                    point.cost + 50 * point.loss,
-                )
+                value = found.total_cost + 50 * 14 * (1 - found.satisfaction)
+                believed = point.cost + 50 * point.loss
                 # Partial charges are placed by a heuristic, which tries harder for the final plan.
                 assert value == pytest.approx(believed) or ("partial" in policy and value < believed)
                 checked += 1

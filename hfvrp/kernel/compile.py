@@ -76,7 +76,7 @@ def _call(typing: Any, address: Any, like: Any, arguments: Any) -> Any:
 call: Any = intrinsic(_call)
 
 
-def record(**fields: type) -> np.dtype:
+def record(**fields: Any) -> np.dtype:
     """The type of a structured array, from field names and their types."""
     return np.dtype(list(fields.items()), align=True)
 

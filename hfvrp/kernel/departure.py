@@ -125,7 +125,9 @@ def _scan(
                 latest = after.depart if least > best.cost + weight * best.loss else latest
 
         is_valley = trial.depart == earliest or is_better(trial, before, weight)
-        is_valley = is_valley and not is_better(after, trial, weight) and (trial.excess or not is_straight)
+        is_valley = (
+            is_valley and not is_better(after, trial, weight) and (trial.excess > 0 or not is_straight)
+        )
         at_limit = (before.excess and before.cost < trial.cost) or (after.excess and after.cost < trial.cost)
         found = trial
         if not is_rough and (is_valley or (at_limit and not trial.excess)):

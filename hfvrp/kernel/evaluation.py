@@ -58,12 +58,8 @@ def evaluate_route(
         if work.out_of_time[0]:
             return state
         entry.key, entry.limit = key, limit if vehicle.plans_chargers else np.inf
-        entry.cost, entry.loss, entry.excess, entry.depart = (
-            state.cost,
-            state.loss,
-            state.excess,
-            state.depart,
-        )
+        entry.cost, entry.loss, entry.excess = state.cost, state.loss, state.excess
+        entry.depart = state.depart
     return State(vehicle.depot, entry.depart, np.nan, np.nan, np.nan, entry.cost, entry.loss, entry.excess)
 
 

@@ -28,7 +28,6 @@ from hfvrp.kernel.route import (
     serve,
     start,
     travel,
-    usual_departure,
 )
 from hfvrp.model.units import TOLERANCE
 
@@ -134,15 +133,17 @@ def insertion_cost(
     visits: np.ndarray,
     position: int,
     customer: int,
+    usual: float,
     weight: float,
     limit: float,
 ) -> tuple[float, float]:
     """The bare route's rise in value (infinite if infeasible or over `limit`), and its last charge.
 
-    It drives on from the new stop until the delay is absorbed, or the cost is too high.
+    It drives on from the new stop until the delay is absorbed, or the cost is too high. `usual` is the
+    departure if `customer` comes first.
     """
     node, before, end = problem.nodes[customer], visits[position], visits[len(stops) - 1]
-    depart = usual_departure(problem, vehicle, customer) if position == 0 else visits[0].leave
+    depart = usual if position == 0 else visits[0].leave
     same_departure, time = depart == visits[0].leave, before.leave if position else depart
     state = State(
         index(stops[position]), depart, time, before.load, before.charge, before.cost, before.loss, 0.0
@@ -181,12 +182,8 @@ def summarise(problem: Problem, stops: np.ndarray, visits: np.ndarray, segments:
     """Fill in `segments` and `visits.earliest`. Each leg counts with the minutes that it takes now."""
     last, depot = len(stops) - 1, problem.nodes[stops[0]]
     first = segments[0]
-    first.busy, first.opens_before, first.closes_before, visits[0].earliest = (
-        0.0,
-        depot.ready,
-        np.inf,
-        depot.ready,
-    )
+    first.busy, first.opens_before, first.closes_before = 0.0, depot.ready, np.inf
+    visits[0].earliest = depot.ready
     for position in range(1, last + 1):
         here, before, visit = segments[position], segments[position - 1], visits[position]
         node, service = problem.nodes[stops[position]], problem.nodes[stops[position]].service
@@ -196,10 +193,8 @@ def summarise(problem: Problem, stops: np.ndarray, visits: np.ndarray, segments:
         visit.earliest = max(reached, node.ready) + service
         here.busy = visit.leave - visits[0].leave - visit.waited
         here.punctual = max(node.due, visit.leave - service)
-        here.opens_after, here.closes_after = (
-            node.ready + service - here.busy,
-            here.punctual + service - here.busy,
-        )
+        here.opens_after = node.ready + service - here.busy
+        here.closes_after = here.punctual + service - here.busy
         here.opens_before = max(before.opens_before, here.opens_after)
         here.closes_before = min(before.closes_before, here.closes_after)
     for position in range(last - 1, 0, -1):
@@ -231,12 +226,8 @@ def insertion_estimate(
     It is exact at constant speed if only duration counts. Otherwise it ranks positions for `evaluate_route`.
     The third result says that some stop gets later, which it then understates.
     """
-    params, node, before, end = (
-        problem.params,
-        problem.nodes[customer],
-        visits[position],
-        visits[len(stops) - 1],
-    )
+    params, node, before = problem.params, problem.nodes[customer], visits[position]
+    end = visits[len(stops) - 1]
     origin, following = index(stops[position]), index(stops[position + 1])
     head, tail, whole = segments[position], segments[position + 1], segments[len(stops) - 1]
     soonest = arrival(problem, origin, customer, before.earliest)

@@ -92,10 +92,8 @@ def _read_field(context: Any, builder: Any, layout: _StructType, address: Any, n
 
     if not isinstance(field, types.Array):
         return word(0, context.get_value_type(field))
-    array, shape = (
-        context.make_array(field)(context, builder),
-        [word(1 + n, _WORD) for n in range(field.ndim)],
-    )
+    array = context.make_array(field)(context, builder)
+    shape = [word(1 + n, _WORD) for n in range(field.ndim)]
     strides = [_WORD(context.get_abi_sizeof(context.get_data_type(field.dtype)))]
     for length in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], length))

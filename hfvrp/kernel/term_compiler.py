@@ -68,7 +68,7 @@ def compile_term(term: Term, arguments: dict[str, Any], *seen: Any) -> tuple[int
     # Whole numbers are tried as floats first, since a sweep may go from 45 to 47.5.
     as_floats = {name: bool if isinstance(value, bool) else float for name, value in numbers.items()}
     for types in (as_floats, {name: type(value) for name, value in numbers.items()}):
-        view = View(*seen, records(record(**types, _unused=float), [{**numbers, "_unused": 0}])[0])  # type: ignore
+        view = View(*seen, records(record(**types, _unused=float), [{**numbers, "_unused": 0}])[0])
         key = joblib.hash((term.digest, constants, str(numba.typeof(view)), fingerprint(Path(__file__))))
         if key not in _entries:
             _entries[key] = _entry(term, key, list(numbers), constants, view)

@@ -22,9 +22,8 @@ from hfvrp.model.terms import Term
 from hfvrp.model.trip import Trip, Visit
 from hfvrp.model.units import HOUR, TOLERANCE
 
-TERM = record(
-    compiled=int, argument=int, plain=int, at_least=float, is_rule=bool
-)  # The first three: addresses.
+# The first three are addresses.
+TERM = record(compiled=int, argument=int, plain=int, at_least=float, is_rule=bool)
 TRIP = record(
     type=int,
     visits=int,
@@ -75,13 +74,8 @@ def _describe_trip(problem: Problem, work: Workspace, vehicle: Record) -> None:
         stop, before, row = work.log[position], work.log[max(0, position - 1)], rows[position]
         node, is_customer = problem.nodes[stop.node], 0 < stop.node <= params.customers
         leg, arrival = problem.km[before.node, stop.node], _on_the_dot(stop.arrival, node)
-        begin, leave, late, freshness, satisfaction = (
-            arrival,
-            arrival + (stop.leave - stop.arrival),
-            0.0,
-            np.nan,
-            np.nan,
-        )
+        begin, leave, late = arrival, arrival + (stop.leave - stop.arrival), 0.0
+        freshness, satisfaction = np.nan, np.nan
         if is_customer:
             begin, late = max(arrival, node.ready), max(0.0, arrival - node.due)
             leave, freshness = begin + node.service, np.exp(-params.spoilage_rate * (begin - depart))
@@ -129,7 +123,8 @@ def term_calls(problem: Problem, log: np.ndarray, signals: Signals) -> TermCalls
     nodes = _as_records([dict(node.columns) | node._asdict() | {"columns": 0} for node in in_order])
     vehicles = _as_records([dict(vehicle) | {"electric": vehicle.electric} for vehicle in fleet.values()])
     routes = _as_records([{"vehicle": name} for name in fleet])
-    visits = np.zeros(2 * len(log), record(**dict.fromkeys([*NUMBERS, "_whose"], float), node=nodes.dtype))  # type: ignore[arg-type]
+    fields: dict[str, Any] = dict.fromkeys([*NUMBERS, "_whose"], float)
+    visits = np.zeros(2 * len(log), record(**fields, node=nodes.dtype))
     rows = visits.view(float).reshape(len(visits), -1)
 
     def as_trip() -> Trip:

@@ -47,12 +47,8 @@ class Tours(NamedTuple):
 def check_customers(problem: Problem, customers: np.ndarray) -> None:
     """Kernels check no index, so nothing may enter one that would overrun its arrays."""
     last = problem.params["customers"]
-    if not (
-        len(customers)
-        and customers.min() > 0
-        and customers.max() <= last
-        and np.bincount(customers).max() == 1
-    ):
+    are_known = len(customers) and customers.min() > 0 and customers.max() <= last
+    if not (are_known and np.bincount(customers).max() == 1):
         raise ValueError(f"customers are numbered from 1 to {last}, and none may come twice: {customers}")
 
 
@@ -96,35 +92,22 @@ class Planner:
         if planned:
             self.work.plan["node"][:planned] = stops
             self.work.plan["wished"][:planned][is_charger] = -np.array(route.charge_kwh or np.inf, float)
-        state = follow(
-            self.problem,
-            self.work,
-            vehicle,
-            stops[~is_charger],
-            np.nan if route.depart is None else float(route.depart),
-        )
-        return state, self._logged_stops()
+        depart = np.nan if route.depart is None else float(route.depart)
+        return follow(self.problem, self.work, vehicle, stops[~is_charger], depart), self._logged_stops()
 
     def _route(self, vehicle_type: int, customers: np.ndarray, weight: float, is_cheapest: bool) -> Route:
-        problem, name = self.problem, list(self.case.params.vehicles)[vehicle_type]
+        problem, params, vehicle = self.problem, self.case.params, self.problem.vehicles[vehicle_type]
         self._make_room(len(customers))
+        self.work.status["planned"], depart = 0, np.nan
         if self.work.status["choose"]:
-            depart = self._choose(
-                problem.vehicles[vehicle_type], customers, weight, is_cheapest and not weight
-            ).depart
-            follow(problem, self.work, problem.vehicles[vehicle_type], customers, depart)
-        else:
-            depart = self.follow(Route(name, tuple(self.nodes[stop].id for stop in customers)))[0].depart
+            depart = self._choose(vehicle, customers, weight, exactly=is_cheapest and not weight).depart
+        depart = follow(problem, self.work, vehicle, customers, depart).depart
         amounts, log = None, self.work.log[1 : self.work.status["logged"] - 1]
         if self.work.status["planned"] and problem.params["partial"]:
             charges = log[log["node"] > len(self.case.customers)]
             amounts = tuple((charges["charge"] - charges["charge_on_arrival"]).tolist())
-        return Route(
-            name,
-            self._logged_stops(),
-            depart if self.case.params.dispatch.departure == "best" else None,
-            amounts,
-        )
+        own_time = depart if params.dispatch.departure == "best" else None
+        return Route(list(params.vehicles)[vehicle_type], self._logged_stops(), own_time, amounts)
 
     def _choose(self, vehicle: np.void, customers: np.ndarray, weight: float, exactly: bool) -> State:
         """As the search chose, or with an exact departure if that is no worse."""
@@ -138,9 +121,8 @@ class Planner:
         return state
 
     def _logged_stops(self) -> tuple[str, ...]:
-        return tuple(
-            self.nodes[stop].id for stop in self.work.log["node"][1 : self.work.status["logged"] - 1]
-        )
+        stops = self.work.log["node"][1 : self.work.status["logged"] - 1]
+        return tuple(self.nodes[stop].id for stop in stops)
 
     def _make_room(self, stops: int) -> None:
         if stops >= len(self.work.ahead):

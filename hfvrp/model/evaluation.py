@@ -9,7 +9,7 @@ import pandas as pd
 from hfvrp.model.case import Case
 from hfvrp.model.costs import co2_kg, cost_keys, term_costs, trip_costs
 from hfvrp.model.departure import departure
-from hfvrp.model.plan import Plan
+from hfvrp.model.plan import Plan, Route
 from hfvrp.model.rules import Violation, plan_violations, trip_violations
 from hfvrp.model.trip import Trip, drive
 from hfvrp.model.units import clock
@@ -90,6 +90,12 @@ class Evaluation:
         )
 
 
+def evaluate_route(case: Case, route: Route) -> tuple[Trip, dict[str, float], list[Violation]]:
+    """One route as it is driven, what it costs, and the rules that it breaks."""
+    trip = drive(case, route, departure(case, route))
+    return trip, trip_costs(trip, case.params) | term_costs(case, trip), list(trip_violations(case, trip))
+
+
 def evaluate(case: Case, plan: Plan | Mapping[str, Any]) -> Evaluation:
     """Drive every route of `plan`, add up the costs, and list the rules that it breaks."""
     if not isinstance(plan, Plan):
@@ -99,11 +105,11 @@ def evaluate(case: Case, plan: Plan | Mapping[str, Any]) -> Evaluation:
     trips, violations = [], []
     costs = dict.fromkeys(cost_keys(case), 0.0)
     for number, route in enumerate((route for route in plan.routes if route.stops), start=1):
-        trip = drive(case, route, departure(case, route))
+        trip, own_costs, broken = evaluate_route(case, route)
         trips.append(trip)
-        for key, cost in (trip_costs(trip, case.params) | term_costs(case, trip)).items():
+        for key, cost in own_costs.items():
             costs[key] += cost
-        for kind, message in trip_violations(case, trip):
+        for kind, message in broken:
             violations.append(Violation(kind, f"Route {route.name or number} ({route.vehicle}): {message}"))
 
     # A customer who is not served scores 0, and one served twice counts once.

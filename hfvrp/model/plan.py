@@ -3,13 +3,29 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import Any, Self
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, InstanceOf, StrictStr, ValidationError
 
 from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError, suggest
-from hfvrp.model.section import LARGEST
+from hfvrp.model.section import LARGEST, Section
 
-ROUTE_KEYS = ("vehicle", "stops", "depart", "charge_kwh", "name")
+NotYesOrNo = BeforeValidator(lambda value: None if isinstance(value, bool) else value)
+Id = Annotated[StrictStr | InstanceOf[Integral], NotYesOrNo, AfterValidator(str)]
+Amount = Annotated[InstanceOf[Real], NotYesOrNo, Field(ge=0, le=LARGEST), AfterValidator(float)]
+
+
+class GivenRoute(Section):
+    """A route as a file gives it. A field's description is what a message says that it should be."""
+
+    vehicle: StrictStr = Field(description="the name of a vehicle type")
+    stops: tuple[Id, ...] = Field(description="a list of ids")
+    depart: Amount | None = Field(None, description="minutes after midnight")
+    charge_kwh: tuple[Amount, ...] | None = Field(
+        None, description="a list of amounts, none of them negative"
+    )
+    name: Annotated[Any, AfterValidator(lambda name: name if name is None else str(name))] = None
 
 
 @dataclass(frozen=True)
@@ -43,55 +59,38 @@ class Plan:
         """Read {"routes": [...]}. Other keys beside "routes" are ignored, so a result is a plan too."""
         if not isinstance(data, Mapping) or not isinstance(data.get("routes"), list | tuple):
             raise InputError(f'{source}: a plan is {{"routes": [{{"vehicle": "fuel", "stops": ["1"]}}]}}')
-        numbered = enumerate(data["routes"], start=1)
-        if faults := [f"route {number}: {fault}" for number, route in numbered for fault in _faults(route)]:
+        faults: list[str] = []
+        routes = [_read(route, number, faults) for number, route in enumerate(data["routes"], start=1)]
+        if faults:
             raise InputError.listing(source, faults)
-        return cls(tuple(_route(route) for route in data["routes"]))
+        return cls(tuple(filter(None, routes)))
 
     def check_against(self, case: Case, source: str = "plan") -> None:
         """Refuse a plan that names what the case does not have: such a plan has no cost at all."""
-        faults = [
-            f"route {number}: {fault}"
-            for number, route in enumerate(self.routes, start=1)
-            for fault in _faults(route.to_dict()) or _misfits(route, case)
-        ]
+        faults: list[str] = []
+        for number, route in enumerate(self.routes, start=1):
+            if _read(route.to_dict(), number, faults):
+                faults += [f"route {number}: {fault}" for fault in _misfits(route, case)]
         if faults:
             raise InputError.listing(source, faults)
 
 
-def _route(given: Mapping[str, Any]) -> Route:
-    depart, amounts = given.get("depart"), given.get("charge_kwh")
-    return Route(
-        given["vehicle"],
-        tuple(map(str, given["stops"])),
-        None if depart is None else float(depart),
-        None if amounts is None else tuple(map(float, amounts)),
-        None if given.get("name") is None else str(given["name"]),
-    )
+def _read(given: Any, number: int, faults: list[str]) -> Route | None:
+    """The route, or else None and more `faults`."""
+    try:
+        return Route(**dict(GivenRoute.model_validate(given)))
+    except ValidationError as error:
+        said = dict.fromkeys(_in_words(fault, given) for fault in error.errors())
+        faults += [f"route {number}: {words}" for words in said]
+        return None
 
 
-def _is_amount(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and not value < 0 and value <= LARGEST
-
-
-def _is_id(value: Any) -> bool:
-    return isinstance(value, str | Integral) and not isinstance(value, bool)
-
-
-def _faults(route: Any) -> list[str]:
-    if not isinstance(route, Mapping):
-        return ['should be an object with "vehicle" and "stops"']
-    faults = [f"unknown key '{key}'. {suggest(key, ROUTE_KEYS)}" for key in route if key not in ROUTE_KEYS]
-    stops, depart, amounts = route.get("stops"), route.get("depart"), route.get("charge_kwh")
-    if not isinstance(route.get("vehicle"), str):
-        faults.append('"vehicle" should be the name of a vehicle type')
-    if not (isinstance(stops, list | tuple) and all(map(_is_id, stops))):
-        faults.append('"stops" should be a list of ids')
-    if depart is not None and not _is_amount(depart):
-        faults.append(f'"depart" should be minutes after midnight, not {depart!r:.40}')
-    if amounts is not None and not (isinstance(amounts, list | tuple) and all(map(_is_amount, amounts))):
-        faults.append('"charge_kwh" should be a list of amounts, none of them negative')
-    return faults
+def _in_words(fault: Mapping[str, Any], given: Any) -> str:
+    if not fault["loc"]:
+        return str(fault.get("ctx", {}).get("error", 'should be an object with "vehicle" and "stops"'))
+    key = fault["loc"][0]
+    wanted = GivenRoute.model_fields[key].description if key in GivenRoute.model_fields else "left out"
+    return f'"{key}" should be {wanted}' + (f", not {given[key]!r:.40}" if key in given else "")
 
 
 def _misfits(route: Route, case: Case) -> list[str]:

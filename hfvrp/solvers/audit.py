@@ -9,10 +9,9 @@ import numpy as np
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.tours import Planner, Tours, to_tours
 from hfvrp.model.case import Case
-from hfvrp.model.evaluation import evaluate
+from hfvrp.model.evaluation import evaluate_route
 from hfvrp.model.plan import Plan, Route
 
-PLAN_RULES = ("coverage", "fleet")  # No single route keeps or breaks these.
 MOST_PROBES = 200
 
 
@@ -50,24 +49,24 @@ def _difference(planner: Planner, route: Route) -> str:
     customers = [stop for stop in route.stops if case.node[stop].kind == "customer"]
     if not customers or len(set(customers)) < len(customers):
         return ""  # No kernel makes such a route.
-    plain = evaluate(case, Plan((route,)))
-    broken = [each for each in plain.violations if each.kind not in PLAN_RULES]
+    trip, costs, broken = evaluate_route(case, route)
     leaves_at_will = case.params.dispatch.departure == "best"
-    state, stops = planner.follow(replace(route, depart=plain.trips[0].depart) if leaves_at_will else route)
-    if any(each.kind == "charging_rule" for each in broken) and (stops != route.stops or route.charge_kwh):
-        return ""  # Nor such a one.
+    state, stops = planner.follow(replace(route, depart=trip.depart) if leaves_at_will else route)
+    charges_at_will = stops != route.stops or route.charge_kwh
+    if trip.depart < trip.visits[0].node.ready or (charges_at_will and "charging_rule" in dict(broken)):
+        return ""  # Nor such a one, though a user's start may have it.
     if stops != route.stops:
         return f"in chargers, since the compiled one stops at {' '.join(stops)}"
     if broken and not state.excess:
-        fault = broken[0].message.partition("): ")[2].rstrip(".")
-        return f"in feasibility, since only the plain one finds this fault: {fault}"
+        return f"in feasibility, since only the plain one finds this fault: {broken[0].message.rstrip('.')}"
     if state.excess:
         return "" if broken else "in feasibility, since only the compiled one finds a rule broken"
-    if not math.isclose(state.cost, plain.total_cost, rel_tol=1e-7, abs_tol=1e-4):
-        costs = ", ".join(f"{key} {cost:,.2f}" for key, cost in plain.costs.items() if cost)
-        totals = f"{state.cost:,.4f} yuan in the first and {plain.total_cost:,.4f} in the second"
-        return f"in cost, which is {totals} ({costs})"
-    scores = len(customers) - state.loss, plain.satisfaction * len(case.customers)
+    if not math.isclose(state.cost, total := sum(costs.values()), rel_tol=1e-7, abs_tol=1e-4):
+        parts = ", ".join(f"{key} {cost:,.2f}" for key, cost in costs.items() if cost)
+        return (
+            f"in cost, which is {state.cost:,.4f} yuan in the first and {total:,.4f} in the second ({parts})"
+        )
+    scores = len(customers) - state.loss, sum(visit.satisfaction for visit in trip.deliveries)
     if not math.isclose(*scores, abs_tol=1e-6):
         return "in satisfaction, whose sum is {:.6f} in the first and {:.6f} in the second".format(*scores)
     return ""

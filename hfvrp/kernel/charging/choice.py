@@ -57,9 +57,8 @@ def _has_shortcut(problem: Problem, work: Workspace, vehicle: Record, customers:
     for position in range(len(customers) + 1):
         there = customers[position] if position < len(customers) else vehicle.depot
         is_quicker = optimistic.length[here, there] < problem.length[here, there]
-        if optimistic.km[here, there] < problem.km[here, there] or (
-            is_quicker and not problem.params.time_is_free
-        ):
+        is_shorter = optimistic.km[here, there] < problem.km[here, there]
+        if is_shorter or (is_quicker and not problem.params.time_is_free):
             return True
         here = there
     return False
@@ -86,12 +85,8 @@ def _suit_terms(
             for at in range(NONE, kept + 1 if kept + 1 < len(work.plan) else 0):
                 after = work.best_plan[at - 1].node if at > 0 else vehicle.depot
                 for option in range(1 if at == NONE else near * (2 if params.partial else 1)):
-                    move = (
-                        dropped,
-                        at,
-                        index(problem.chargers[after, option % near]),
-                        np.inf if option < near else 0.0,
-                    )
+                    charger = index(problem.chargers[after, option % near])
+                    move = dropped, at, charger, np.inf if option < near else 0.0  # All, or what is needed.
                     status.planned = _moved(work, kept, *move)
                     depart = best.depart if params.departure == AT_BEST_TIME else np.nan
                     state = follow(problem, work, vehicle, customers, depart)

@@ -52,10 +52,8 @@ def place_chargers(
         early, end = end, end + 1
 
     for position in range(len(customers) + 1):
-        ahead, target = (
-            work.ahead[position],
-            index(customers[position]) if position < len(customers) else depot,
-        )
+        ahead = work.ahead[position]
+        target = index(customers[position]) if position < len(customers) else depot
         gap = Gap(target, ahead, limit - ahead.km * price_per_km(vehicle), weight)
         arrivals = _call_at_chargers(problem, work, vehicle, gap, max(first, early), end, partial)
         first, end = arrivals, _go_to_target(problem, work, vehicle, gap, first, arrivals, early)
@@ -94,11 +92,8 @@ def _call_at_chargers(
         length = problem.length[here, charger] + problem.length[charger, gap.target]
         if not (onward < nearest or length < quickest or minutes_per_kwh < fastest):
             continue
-        nearest, quickest, fastest = (
-            min(nearest, onward),
-            min(quickest, length),
-            min(fastest, minutes_per_kwh),
-        )
+        nearest, quickest = min(nearest, onward), min(quickest, length)
+        fastest = min(fastest, minutes_per_kwh)
         least_km, least_length = optimistic.km[charger, gap.target], optimistic.length[charger, gap.target]
         is_shortcut = problem.km[here, charger] + least_km < direct_km - TOLERANCE
         is_shortcut |= length < direct_length - TOLERANCE

@@ -94,10 +94,8 @@ def _price_legs(problem: Problem, starts: np.ndarray, legs: np.ndarray) -> None:
                 cost, leg.per_kg, soonest, latest = least_leg_cost(
                     problem, problem.vehicles[0], origin, target, early, late
                 )
-                leg.cost, leg.first = (
-                    np.inf if origin == target else cost,
-                    max(bucket, bucket_of(starts, soonest)),
-                )
+                leg.cost = np.inf if origin == target else cost
+                leg.first = max(bucket, bucket_of(starts, soonest))
                 leg.last = max(leg.first, bucket_of(starts, latest))
 
 

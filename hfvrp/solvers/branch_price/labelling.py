@@ -110,10 +110,8 @@ def extend(
                 continue
             new.credit = label.credit + duals.customers[target] - network.cut_penalties[target]
             reduced = new.cost - new.credit + duals.loss_price * new.loss
-            room, per_kg = (
-                vehicle.capacity - new.peak,
-                price_per_kg(problem, vehicle, new.km, new.time - new.depart),
-            )
+            room = vehicle.capacity - new.peak
+            per_kg = price_per_kg(problem, vehicle, new.km, new.time - new.depart)
             new.bound = reduced + least_to_come(
                 network.table, target, new.time, network.visited, room, per_kg
             )

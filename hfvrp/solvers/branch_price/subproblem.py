@@ -44,11 +44,8 @@ class Subproblem:
         # Planned chargers are placed by a heuristic, whose price of a route bounds nothing.
         self.prices_exactly = not problem.vehicles[vehicle_type]["plans_chargers"]
         self.relaxed = relaxed(problem, vehicle_type)
-        self.vehicle, customers, size = (
-            self.relaxed.vehicles[0],
-            self.relaxed.nodes[1:],
-            len(self.relaxed.nodes),
-        )
+        self.vehicle, customers = self.relaxed.vehicles[0], self.relaxed.nodes[1:]
+        size = len(self.relaxed.nodes)
         self.network = Network(
             problem=self.relaxed,
             table=completion(self.relaxed),
@@ -94,10 +91,8 @@ class Subproblem:
         found, least, unseen = [], 0.0, 0.0
         while len(labels):
             labels, cutoff = self._extended(duals, labels, paths, beam)
-            paths, unseen = (
-                np.column_stack([paths[labels["parent"]], labels["node"].astype(np.int32)]),
-                min(unseen, cutoff),
-            )
+            paths = np.column_stack([paths[labels["parent"]], labels["node"].astype(np.int32)])
+            unseen = min(unseen, cutoff)
             if dominance:
                 labels, paths = self._undominated(duals, labels, paths)
             ended, routes = labels[labels["closed"] < 0], paths[labels["closed"] < 0]

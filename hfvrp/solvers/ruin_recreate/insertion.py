@@ -21,10 +21,8 @@ BLINK = 0.01  # The chance of overlooking a position, which keeps greedy inserti
 FEW_ROUTES = 16  # Up to this many, every route is scanned.
 ROUTE_NEIGHBOURS = 40  # Beyond it, the routes of this many neighbours.
 WORTH_TIMING = 0.2  # The share of an insertion's cost that another departure must promise to save.
-MOST_EVALUATED, MOST_TIMED = (
-    8,
-    3,
-)  # Candidates of one customer once some place is known; so many under `best`.
+MOST_EVALUATED = 8  # Candidates of one customer, once some place is known.
+MOST_TIMED = 3  # The same under `best` departure, where each takes longer.
 
 
 class Place(NamedTuple):
@@ -99,61 +97,32 @@ def _scan(search: Search, customer: int, slot: int, best: Place, candidates: int
     always_try = np.uint64(params.departure == FOR_FIRST_WINDOW)
 
     # Unsigned positions spare numba its checks for negative indices, and one test spares mispredicted jumps.
-    for unsigned in range(np.uint64(route.size + 1)):
-        before, origin, following = (
-            visits[unsigned],
-            np.uint32(stops[unsigned]),
-            np.uint32(stops[unsigned + one]),
-        )
-        detour, soonest = (
-            km_in[origin] + km_out[following] - before.leg,
-            before.earliest + length_in[origin] * pace,
-        )
-        delta = detour * per_km - saving
-        in_time = (
-            max(soonest, ready) + service + length_out[following] * pace
-            <= visits[unsigned + one].latest + SLACK
-        )
-        if not ((delta < best.delta) & (soonest <= due) & in_time | (unsigned < always_try)):
+    for at in range(np.uint64(route.size + 1)):
+        before, origin, following = visits[at], np.uint32(stops[at]), np.uint32(stops[at + one])
+        detour = km_in[origin] + km_out[following] - before.leg
+        delta, soonest = detour * per_km - saving, before.earliest + length_in[origin] * pace
+        onward = max(soonest, ready) + service + length_out[following] * pace
+        is_promising = (delta < best.delta) & (soonest <= due) & (onward <= visits[at + one].latest + SLACK)
+        if not (is_promising | (at < always_try)):
             continue
         if before.peak_before + node.delivery > room or before.peak_after + node.pickup > room:
             continue
 
-        position, is_exact = index(unsigned), True
+        position, is_firm = index(at), True
         if params.time_is_free and params.load_is_free and params.pace > 0:
             charge_left = end.charge - detour * vehicle.use_per_km
         else:
-            is_late, charge_left = True, 0.0
-            if params.departure == AT_BEST_TIME:
-                segments, is_exact = solution.segments[slot], params.only_duration_counts and params.pace > 0
-                delta, charge_left, is_late = insertion_estimate(
-                    problem, vehicle, stops, visits, segments, position, customer, weight
-                )
-                delta -= extras
-                drives = not params.hard and not is_exact and delta < best.delta
-            else:
-                drives = (
-                    unsigned < always_try
-                    or delta + sure_costs(problem, vehicle, stops, visits, position, customer) < best.delta
-                )
-                delta = np.inf
-            if drives:
-                work.status.evaluations += 1
-                work.status.effort += 1
-                limit = best.delta + extras
-                driven, charge = insertion_cost(
-                    problem, vehicle, stops, visits, position, customer, weight, limit
-                )
-                # The estimate is the better guide only if another departure saves waiting and delays nobody.
-                if is_late or driven - extras < delta + WORTH_TIMING * abs(delta):
-                    delta, charge_left, is_exact = driven - extras, charge, True
+            if params.departure != AT_BEST_TIME and at >= always_try:
+                delta += sure_costs(problem, vehicle, stops, visits, position, customer)
+                if delta >= best.delta:
+                    continue
+            delta, charge_left, is_firm = _bare_cost(search, customer, slot, position, best.delta + extras)
+            delta -= extras
         if delta >= best.delta or uniform(search.rng) < BLINK:
             continue
-        if params.has_volumes and excess_volume(
-            problem, vehicle, search.trial[: _with(search, customer, slot, position)]
-        ):
+        if params.has_volumes and _is_too_bulky(search, customer, slot, position):
             continue
-        if is_exact and not is_only_a_bound(problem, work, vehicle, charge_left):
+        if is_firm and not is_only_a_bound(problem, work, vehicle, charge_left):
             best = Place(delta, slot, position)
         elif params.has_terms and params.departure != AT_BEST_TIME and not vehicle.plans_chargers:
             best = _evaluated(search, customer, slot, position, best)  # At once, since it is quick.
@@ -162,6 +131,39 @@ def _scan(search: Search, customer: int, slot: int, best: Place, candidates: int
             rank = delta + extras if params.has_terms else delta
             candidates = _add_candidate(search.candidates, candidates, rank, delta, slot, position)
     return best, candidates
+
+
+@inlined
+def _bare_cost(
+    search: Search, customer: int, slot: int, position: int, limit: float
+) -> tuple[float, float, bool]:
+    """The rise on the bare schedule, the last charge, and whether the rise is more than a guess."""
+    problem, solution, weight = search.work.optimistic, search.solution, search.settings.weight
+    route, params = solution.routes[slot], problem.params
+    stops, visits = solution.stops[slot, : route.size + 2], solution.visits[slot]
+    vehicle, estimate, charge_left, is_late = problem.vehicles[route.type], np.inf, 0.0, True
+    if params.departure == AT_BEST_TIME:
+        estimate, charge_left, is_late = insertion_estimate(
+            problem, vehicle, stops, visits, solution.segments[slot], position, customer, weight
+        )
+        is_exact = params.only_duration_counts and params.pace > 0
+        if is_exact or params.hard or estimate >= limit:
+            return estimate, charge_left, is_exact
+
+    search.work.status.evaluations += 1
+    search.work.status.effort += 1
+    usual = search.departures[customer, route.type]
+    driven, charge = insertion_cost(problem, vehicle, stops, visits, position, customer, usual, weight, limit)
+    # The estimate is the better guide only if another departure saves waiting, and nobody gets later.
+    if is_late or driven < estimate + WORTH_TIMING * abs(estimate):
+        return driven, charge, True
+    return estimate, charge_left, False
+
+
+@subroutine
+def _is_too_bulky(search: Search, customer: int, slot: int, position: int) -> bool:
+    vehicle = search.problem.vehicles[search.solution.routes[slot].type]
+    return excess_volume(search.problem, vehicle, search.trial[: _with(search, customer, slot, position)]) > 0
 
 
 @subroutine

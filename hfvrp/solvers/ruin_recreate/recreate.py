@@ -119,11 +119,8 @@ def change_vehicle(search: Search, slot: int, allowance: float) -> None:
     solution, types, route = search.solution, len(search.problem.vehicles), search.solution.routes[slot]
     if route.size == 0:
         return
-    vehicle_type, old_type, partner = (
-        (route.type + 1 + below(search.rng, types - 1)) % types,
-        route.type,
-        ABSENT,
-    )
+    vehicle_type = (route.type + 1 + below(search.rng, types - 1)) % types
+    old_type, partner = route.type, ABSENT
     if not has_spare(search, vehicle_type):
         first = below(search.rng, solution.totals.slots)
         for step in range(solution.totals.slots):

@@ -51,10 +51,8 @@ def empty_solution(problem: Problem) -> Solution:
 
 def _longest_route(problem: Problem) -> int:
     """No route has more customers than the lightest that fit, or the quickest that the day allows."""
-    depots, customers = (
-        problem.nodes[problem.vehicles["depot"]],
-        problem.nodes[1 : problem.params["customers"] + 1],
-    )
+    depots = problem.nodes[problem.vehicles["depot"]]
+    customers = problem.nodes[1 : problem.params["customers"] + 1]
     capacity = problem.vehicles["capacity"].max()
     limits = {"delivery": capacity, "pickup": capacity, "service": (depots["due"] - depots["ready"]).max()}
     fitting = [(np.sort(customers[key]).cumsum() <= limit + TOLERANCE).sum() for key, limit in limits.items()]
@@ -80,11 +78,8 @@ def refresh(
     route.cost = route.loss = 0.0
     if route.size == 0:
         return True
-    vehicle, stops, visits = (
-        problem.vehicles[route.type],
-        solution.stops[slot, : route.size + 2],
-        solution.visits[slot],
-    )
+    vehicle, stops = problem.vehicles[route.type], solution.stops[slot, : route.size + 2]
+    visits = solution.visits[slot]
     stops[0] = stops[route.size + 1] = vehicle.depot
     chooses_departure, end, feasible = problem.params.departure == AT_BEST_TIME, visits[route.size + 1], False
     if not chooses_departure:

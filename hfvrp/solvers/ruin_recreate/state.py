@@ -5,6 +5,7 @@ import numpy as np
 from hfvrp.kernel.compile import Record, blank, index, inlined, record
 from hfvrp.kernel.evaluation import evaluate_route
 from hfvrp.kernel.problem import Problem, nearest_customers
+from hfvrp.kernel.route import usual_departure
 from hfvrp.kernel.structs import Struct
 from hfvrp.kernel.workspace import Workspace
 from hfvrp.solvers.random import random_state
@@ -56,6 +57,7 @@ class Search(Struct):
     counts: Record
     rng: np.ndarray
     alone: np.ndarray  # The value of serving each customer alone, by vehicle type.
+    departures: np.ndarray  # Likewise, the usual departure of a route that begins there.
     absences: np.ndarray  # How often each customer has been left out.
     queue: np.ndarray  # Customers about to be inserted.
     keys: np.ndarray  # By which they are sorted.
@@ -87,6 +89,7 @@ def new_search(problem: Problem, work: Workspace, shared: Geography, rng: np.ran
         counts=blank(COUNTS),
         rng=random_state(rng),
         alone=np.zeros((nodes, len(problem.vehicles))),
+        departures=np.zeros((nodes, len(problem.vehicles))),
         absences=np.zeros(nodes, np.int64),
         queue=np.zeros(nodes, np.int32),
         keys=np.zeros(nodes),
@@ -149,6 +152,10 @@ def load(search: Search, routes: int) -> int:
         solution.slot_of[customer], search.queue[0] = ABSENT, customer
         for vehicle_type in range(len(problem.vehicles)):
             search.alone[customer, vehicle_type] = true_value(search, vehicle_type, search.queue[:1], np.inf)
+            vehicle = problem.vehicles[vehicle_type]
+            search.departures[customer, vehicle_type] = usual_departure(
+                search.work.optimistic, vehicle, customer
+            )
 
     for route in range(routes):
         slot, vehicle_type, first = free_slot(solution), index(types[route]), ends[route - 1] if route else 0

@@ -61,12 +61,8 @@ class Decoder:
         # Compile now, before the clock starts.
         self.work.out_of_time[0] = self.size > LARGE
         self.improve(self.decode(np.arange(1, self.size + 1, dtype=np.int32)), 0.0, shakes=1, effort=1)
-        self.front, self.closest, self.work.status["evaluations"], self.work.out_of_time[0] = (
-            [],
-            None,
-            0,
-            False,
-        )
+        self.front, self.closest, self.work.status["evaluations"] = [], None, 0
+        self.work.out_of_time[0] = False
 
     @property
     def evaluations(self) -> int:

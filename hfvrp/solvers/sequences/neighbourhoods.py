@@ -61,10 +61,8 @@ def lay_out(
     for slot in range(len(layout.slots)):
         adopt(layout, slot, customers[:0], rate(scorer, layout, slot, customers[:0], weight))
     for route in range(len(ends)):
-        slot, own = (
-            _unused_slot(layout, index(types[route])),
-            customers[ends[route - 1] if route else 0 : ends[route]],
-        )
+        slot = _unused_slot(layout, index(types[route]))
+        own = customers[ends[route - 1] if route else 0 : ends[route]]
         adopt(layout, slot, own, rate(scorer, layout, slot, own, weight))
 
 
