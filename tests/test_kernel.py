@@ -12,7 +12,7 @@ from hfvrp.kernel.compile import fingerprint
 from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.route import arrival, departure
-from hfvrp.kernel.tours import Planner, Tours
+from hfvrp.kernel.tours import FINAL_BREADTH, Planner, Tours
 from hfvrp.model.costs import trip_costs
 from hfvrp.model.rules import trip_violations
 from hfvrp.model.trip import drive
@@ -60,7 +60,7 @@ def test_kernel_equals_evaluate(policy, make):
     for seed in range(40):
         case = make(seed, overrides=POLICIES[policy])
         problem = pack(case)
-        work, planner = workspace(problem), Planner(problem)
+        work, planner = workspace(problem, breadth=FINAL_BREADTH), Planner(problem)
         for vehicle_type, customers in random_tours(case, np.random.default_rng(seed), 25):
             cost, loss, excess = (tours := Tours.of([(vehicle_type, customers)])).evaluated(problem, work)[0]
             evaluation = hfvrp.evaluate(case, planner.plan(tours))

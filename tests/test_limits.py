@@ -16,7 +16,7 @@ from hfvrp.kernel.tours import Tours
 from hfvrp.solvers.programs import Program
 from hfvrp.solvers.sequences import Decoder
 from hfvrp.solvers.task import Task
-from tests.cases import ROOT, example
+from tests.cases import ROOT, example, random_case
 
 SMALL_KERNEL = """
 import logging, numpy as np
@@ -72,7 +72,17 @@ def test_kernels_do_less_once_time_is_up():
         work.out_of_time[0] = out_of_time
         Tours.of([(0, [1, 2])]).evaluated(problem, work)
         efforts.append(work.status["effort"])
-    assert efforts[0] > 10 * efforts[1]
+    assert efforts[0] > efforts[1] == 1  # One departure is tried, and no more.
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_cut_made_in_haste_is_still_whole(seed):
+    case = random_case(seed, customers=5 + 3 * seed)
+    decoder = Decoder(case, Task(), np.random.default_rng(seed))
+    decoder.work.out_of_time[0] = True
+    plan = decoder.decode(decoder.random_sequence())
+    assert plan.ends[-1] == len(case.customers) and (np.diff(plan.ends, prepend=0) > 0).all()
+    assert (np.bincount(plan.types, minlength=2) <= decoder.problem.vehicles["available"]).all()
 
 
 def test_libraries_search_on_one_thread():

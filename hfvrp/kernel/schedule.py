@@ -51,9 +51,9 @@ VISIT = record(
 )
 # Under `best` departure: summaries of the segments before and after a stop, after Vidal et al. (2013).
 # A window, less the busy minutes before it, is a span of departures at which it is met without waiting.
+# The window of a stop that is late counts as closing when it is now served.
 SEGMENTS = record(
     busy=float,  # Minutes of driving and service, up to leaving here.
-    punctual=float,  # The latest arrival that makes no stop later than it is.
     opens_before=float,  # Where the spans up to here overlap. If they do not, the vehicle must wait.
     closes_before=float,
     opens_after=float,  # The same from here on.
@@ -180,34 +180,22 @@ def insertion_cost(
 @subroutine
 def summarise(problem: Problem, stops: np.ndarray, visits: np.ndarray, segments: np.ndarray) -> None:
     """Fill in `segments` and `visits.earliest`. Each leg counts with the minutes that it takes now."""
-    last, depot = len(stops) - 1, problem.nodes[stops[0]]
-    first = segments[0]
-    first.busy, first.opens_before, first.closes_before = 0.0, depot.ready, np.inf
-    visits[0].earliest = depot.ready
+    last, opening, first = len(stops) - 1, problem.nodes[stops[0]].ready, segments[0]
+    first.busy, first.opens_before, first.closes_before, visits[0].earliest = 0.0, opening, np.inf, opening
     for position in range(1, last + 1):
         here, before, visit = segments[position], segments[position - 1], visits[position]
-        node, service = problem.nodes[stops[position]], problem.nodes[stops[position]].service
-        reached = arrival(
-            problem, index(stops[position - 1]), index(stops[position]), visits[position - 1].earliest
-        )
-        visit.earliest = max(reached, node.ready) + service
+        origin, stop = index(stops[position - 1]), index(stops[position])
+        node, reached = problem.nodes[stop], arrival(problem, origin, stop, visits[position - 1].earliest)
+        visit.earliest = max(reached, node.ready) + node.service
         here.busy = visit.leave - visits[0].leave - visit.waited
-        here.punctual = max(node.due, visit.leave - service)
-        here.opens_after = node.ready + service - here.busy
-        here.closes_after = here.punctual + service - here.busy
+        on_arrival, due = here.busy - node.service, max(node.due, visit.leave - node.service)
+        here.opens_after, here.closes_after = node.ready - on_arrival, due - on_arrival
         here.opens_before = max(before.opens_before, here.opens_after)
         here.closes_before = min(before.closes_before, here.closes_after)
     for position in range(last - 1, 0, -1):
         here, after = segments[position], segments[position + 1]
         here.opens_after = max(here.opens_after, after.opens_after)
         here.closes_after = min(here.closes_after, after.closes_after)
-        here.punctual = min(
-            here.punctual,
-            after.punctual
-            - (after.busy - here.busy)
-            + problem.nodes[stops[position + 1]].service
-            - problem.nodes[stops[position]].service,
-        )
 
 
 @inlined
@@ -235,7 +223,9 @@ def insertion_estimate(
     reached = arrival(problem, customer, following, leave)
     if reached > visits[position + 1].latest + SLACK or (params.hard and soonest > node.due + SLACK):
         return np.inf, 0.0, False
-    late = 0.0 if params.hard else max(0.0, soonest - node.due) + max(0.0, reached - tail.punctual)
+    on_arrival, late = tail.busy - problem.nodes[following].service, 0.0
+    if not params.hard:
+        late = max(0.0, soonest - node.due) + max(0.0, reached - on_arrival - tail.closes_after)
 
     there, onward = soonest - before.earliest, reached - leave
     if params.pace == 0:  # Time the two new legs nearer to the hour at which they will be driven.
@@ -243,29 +233,22 @@ def insertion_estimate(
         there = arrival(problem, origin, customer, time) - time
         time = max(time + there, node.ready) + node.service
         onward = arrival(problem, customer, following, time) - time
-    driving = there + onward - (tail.busy - problem.nodes[following].service - head.busy)
+    driving = there + onward - (on_arrival - head.busy)
     delay, at = driving + node.service, head.busy + there
     opens = max(max(head.opens_before, node.ready - at), tail.opens_after - delay)
     closes = min(min(head.closes_before, node.due - at), tail.closes_after - delay)
     wait = max(0.0, opens - closes - late)
-    is_firm = params.pace > 0 and params.hard
-    if (
-        whole.busy + delay + (wait if params.hard else 0.0)
-        > vehicle.longest_shift * (1 if is_firm else SHIFT_MARGIN) + SLACK
-    ):
+    longest = vehicle.longest_shift * (1 if params.pace > 0 and params.hard else SHIFT_MARGIN)
+    if whole.busy + delay + (wait if params.hard else 0.0) > longest + SLACK:
         return np.inf, 0.0, False
 
     km = before.km + problem.km[origin, customer]
     detour = km - before.km + problem.km[customer, following] - before.leg
     more_waiting = wait - max(0.0, whole.opens_before - whole.closes_before)
-    use = vehicle.use_per_kg_km * (
-        node.delivery * km + node.pickup * (end.km + detour - km) + before.load * detour
-    )
-    delta = (
-        detour * price_per_km(vehicle)
-        + use * vehicle.use_price
-        + driving * price_per_minute(problem, vehicle)
-    )
+    kg_km = node.delivery * km + node.pickup * (end.km + detour - km) + before.load * detour
+    use = vehicle.use_per_kg_km * kg_km
+    delta = detour * price_per_km(vehicle) + use * vehicle.use_price
+    delta += driving * price_per_minute(problem, vehicle)
     delta += cost_of_service(problem, vehicle, node) + more_waiting * price_of_waiting(problem, vehicle)
     delta += params.spoilage_price * (node.delivery * (at + node.service) + before.load * delay)
     delta += late * params.late_price + weight * lost_satisfaction(problem, late)

@@ -59,16 +59,24 @@ class View(Struct):
     arguments: Record
 
 
-def compile_term(term: Term, arguments: dict[str, Any], *seen: Any) -> tuple[int, View]:
-    """The address of the compiled term, and its argument. `seen` are the first four fields of a `View`."""
+def compile_term(
+    term: Term,
+    arguments: dict[str, Any],
+    trip: Record,
+    visits: np.ndarray,
+    vehicles: np.ndarray,
+    routes: np.ndarray,
+) -> tuple[int, View]:
+    """The address of the compiled term, and its argument. That is a view of the other arguments here."""
     import joblib
 
-    numbers = {name: value for name, value in arguments.items() if isinstance(value, Real)}
+    numbers: dict[str, Any] = {name: value for name, value in arguments.items() if isinstance(value, Real)}
     constants = {name: _frozen(value) for name, value in arguments.items() if name not in numbers}
     # Whole numbers are tried as floats first, since a sweep may go from 45 to 47.5.
     as_floats = {name: bool if isinstance(value, bool) else float for name, value in numbers.items()}
     for types in (as_floats, {name: type(value) for name, value in numbers.items()}):
-        view = View(*seen, records(record(**types, _unused=float), [{**numbers, "_unused": 0}])[0])
+        given = records(record(**types, _unused=float), [numbers | {"_unused": 0.0}])[0]
+        view = View(trip, visits, vehicles, routes, given)
         key = joblib.hash((term.digest, constants, str(numba.typeof(view)), fingerprint(Path(__file__))))
         if key not in _entries:
             _entries[key] = _entry(term, key, list(numbers), constants, view)
@@ -94,7 +102,7 @@ def _entry(term: Term, key: str, numbers: list[str], constants: dict[str, Any], 
 def _jitted(thing: Any, key: str, done: dict[Any, Any]) -> Any:
     """A copy of a function in which the user's own helper functions are compiled too."""
     function = thing.function if isinstance(thing, Term) else thing
-    if not (isinstance(function, FunctionType) and is_users_own(function)):
+    if not (isinstance(function, FunctionType) and (isinstance(thing, Term) or is_users_own(function))):
         return _frozen(thing)
     if function not in done:
         code, scope = function.__code__, dict[str, Any](__name__=__name__)

@@ -178,7 +178,7 @@ def _contents(thing: Any, seen: list[Any], names: tuple[str, ...] = ()) -> Any:
         if is_users_own(type(thing)) and hasattr(thing, "__dict__") and not any(thing is it for it in seen):
             return _contents([type(thing), vars(thing)], [*seen, thing], names)
         return thing if hasattr(thing, "to_numpy") else repr(thing)  # A long table's repr leaves rows out.
-    if any(thing is it for it in seen) or not is_users_own(thing):
+    if any(thing is it for it in seen) or (seen and not is_users_own(thing)):
         return thing.__name__
     if not isinstance(thing, FunctionType):
         parts = {key: part for key, part in vars(thing).items() if key in names or isinstance(thing, type)}

@@ -41,7 +41,7 @@ def first_population(decoder: Decoder, settings: Nsga2Settings) -> list[Individu
     case, clustered = decoder.case, round(settings.clustered * settings.population)
     population = decoder.random_population(max(1, settings.population - clustered))
     if clustered and not decoder.task.done():
-        distances = spatio_temporal_distances(case, SPACE_WEIGHT)
+        distances = spatio_temporal_distances(case, SPACE_WEIGHT, decoder.task.done)
         while len(population) < settings.population and not decoder.task.done():
             sequence = clustered_sequence(case, distances, decoder.rng)
             population.append(decoder.decode(sequence, decoder.random_weight()))

@@ -37,7 +37,7 @@ def drive_planned(problem: Problem, work: Workspace, vehicle: Record, depart: fl
 @inlined
 def _amount(problem: Problem, vehicle: Record, arrived: State, wished: float, later: np.ndarray) -> float:
     """The last charger gives no more than is needed. A negative wish is for exactly minus that many kWh."""
-    room = vehicle.battery - arrived.charge
+    room = max(0.0, vehicle.battery - arrived.charge)
     kwh = min(abs(wished), room)
     # Refrigeration makes the need depend on the time spent charging, so settle it in a few rounds.
     for _ in range(0 if np.signbit(wished) or wished == np.inf else MOST_ROUNDS):

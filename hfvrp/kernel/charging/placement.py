@@ -76,16 +76,13 @@ def _call_at_chargers(
     here, most = labels[first].node, LABELS_AT_CHARGER * work.breadth
     direct_km, direct_length = problem.km[here, gap.target], problem.length[here, gap.target]
     needed = direct_km * vehicle.use_per_km + gap.ahead.enough
-    cheapest = np.inf
+    per_km, cheapest = price_per_km(vehicle), np.inf
     for source in range(first, end):
         cheapest = min(cheapest, labels[source].value)
     nearest, quickest, fastest, tried = np.inf, np.inf, np.inf, 0
     for each in problem.chargers[here]:
         charger = index(each)
-        if (
-            cheapest + problem.km[here, charger] * price_per_km(vehicle) >= gap.budget
-            and not work.has_shortcuts
-        ):
+        if cheapest + problem.km[here, charger] * per_km >= gap.budget and not work.has_shortcuts:
             break
         # A charger is worth a look only if it beats all that are nearer to here: in km, time or power.
         onward, minutes_per_kwh = problem.km[charger, gap.target], problem.nodes[charger].minutes_per_kwh
@@ -100,10 +97,7 @@ def _call_at_chargers(
         bucket = end
         for source in range(first, bucket):
             label = labels[source]
-            if (
-                label.value + (problem.km[label.node, charger] + least_km) * price_per_km(vehicle)
-                >= gap.budget
-            ):
+            if label.value + (problem.km[label.node, charger] + least_km) * per_km >= gap.budget:
                 continue
             minutes = (problem.length[label.node, charger] + least_length) * params.best_pace
             if label.time + minutes > gap.ahead.latest + TOLERANCE:

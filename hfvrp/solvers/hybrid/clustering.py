@@ -1,6 +1,7 @@
 """The first population: customers clustered by distance in space and time (sections 2.2 and 2.3)."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,13 +13,17 @@ TOO_EARLY, TOO_LATE, PARTLY_INSIDE = 1.0, 2.0, 1.5
 MOST_ROUNDS = 10
 
 
-def spatio_temporal_distances(case: Case, space_weight: float) -> np.ndarray:
-    """Between customers, from 0 to 1 [41]."""
-    rows = [customer.row for customer in case.customers]
-    space = np.array([case.distances[row, rows].astype(np.float32) for row in rows])  # [40]
+def spatio_temporal_distances(
+    case: Case, space_weight: float, stopped: Callable[[], bool] = lambda: False
+) -> np.ndarray:
+    """Between customers, from 0 to 1 [41]. Empty if the search is `stopped` meanwhile."""
+    rows = np.array([customer.row for customer in case.customers])
     ready, due, service = _windows(case)
-    time = np.empty_like(space)
+    space, time = np.empty((2, len(rows), len(rows)), np.float32)
     for i in range(len(rows)):
+        if stopped():
+            return space[:0]
+        space[i] = case.distances[rows[i], rows]  # [40]
         # Leaving i within its window, a vehicle at the day's mean speed reaches j between a and b.
         gap = service[i] + space[i] * DAY / case.speed.km_per_day
         a, b = ready[i] + gap, due[i] + gap

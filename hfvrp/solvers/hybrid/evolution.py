@@ -50,15 +50,15 @@ class Evolution:
 
     def first_population(self) -> list[Individual]:
         settings, decoder = self.settings, self.decoder
-        distances = (
-            spatio_temporal_distances(self.case, settings.space_weight) if settings.clustering else None
-        )
+        distances = np.zeros(0)
+        if settings.clustering:
+            distances = spatio_temporal_distances(self.case, settings.space_weight, self.task.done)
         population = [decoder.encode(self.task.start)] if self.task.start else []
         while len(population) < settings.population and not (population and self.task.done()):
-            if distances is None:
-                sequence = decoder.random_sequence()
-            else:
+            if len(distances):
                 sequence = clustered_sequence(self.case, distances, self.rng)
+            else:
+                sequence = decoder.random_sequence()
             population.append(decoder.decode(sequence, self.draw_weight()))
         return population
 

@@ -66,14 +66,17 @@ def split(
             cells[served, cell].value = np.inf
     cells[0, 0].value = 0.0
 
+    farthest = 0
     for start in range(size):
-        live = 0
+        # In haste, go on only from the farthest cut so far, and from even cuts, which always work.
+        in_haste, live = scorer.work.out_of_time[0], 0
+        if in_haste and start < farthest and start % even_share:
+            continue
         for cell in range(width - mixes):
             if cells[start, cell].value < np.inf:
                 table.live[live] = cell
                 live += 1
-        if scorer.work.out_of_time[0]:
-            live = min(live, 1)  # The way with the fewest routes always leads to the end.
+        live = min(live, 1) if in_haste else live  # The way with the fewest routes.
         for vehicle_type in range(len(vehicles) if live else 0):
             for end in range(start + 1, size + 1):
                 value = score(scorer, vehicle_type, sequence[start:end], weight)
@@ -88,7 +91,7 @@ def split(
                     target = cell - before.mix + mixes + mix
                     after = cells[end, target]
                     if before.value + value < after.value:
-                        after.value, after.mix = before.value + value, mix
+                        after.value, after.mix, farthest = before.value + value, mix, max(farthest, end)
                         after.start, after.parent, after.type = start, cell, vehicle_type
                         for other in range(len(vehicles)):
                             used[end, target, other] = used[start, cell, other] + (other == vehicle_type)
