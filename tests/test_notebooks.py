@@ -144,7 +144,7 @@ def test_the_bill_by_hand_is_that_of_evaluate(vehicle, run, real_roads):
 def test_a_list_from_the_command_line_sets_the_levels_and_the_answer_follows(run):
     shown, tables = run("demand", "levels", case="r101-40", levels="[50,80]")
     assert set(read(tables, "levels")["demand_factor"]) == {0.5, 0.8, 1}
-    assert re.search(r"from 50\s% to 100\s% of today's demand changes the total cost by \+[1-9]", shown)
+    assert re.search(r"from 50\s% to 100\s% of the demand changes the total cost by \+[1-9]", shown)
 
 
 def test_depot_positions_and_fleet_sizes_are_parameters(run):
@@ -157,12 +157,14 @@ def test_depot_positions_and_fleet_sizes_are_parameters(run):
     assert read(tables, "cases")[["customers", "vehicles"]].to_numpy().tolist() == [[8, 4], [12, 6]]
 
 
-@pytest.mark.parametrize(("given", "assumed"), [("opening", "opening"), ("best", "first_window")])
+@pytest.mark.parametrize(
+    ("given", "assumed"), [("opening", "as the depot opens"), ("best", "in time for its first")]
+)
 def test_the_certificate_says_what_its_bound_assumes(given, assumed, run):
     shown, _ = run(
         "certificate", "assumes", case="r101-40", sizes=[4], overrides={"dispatch.departure": given}
     )
-    assert f"assumes that trucks leave by the rule `{assumed}`" in shown.partition("**Answer.**")[2]
+    assert f"assumes that each truck leaves {assumed}" in shown.partition("**Answer.**")[2]
 
 
 def test_the_api_page_documents_all_that_the_chapters_import():

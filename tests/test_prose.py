@@ -1,8 +1,9 @@
 import math
 
+import pandas as pd
 import pytest
 
-from hfvrp.study.prose import listed, span, where
+from hfvrp.study.prose import by_case, listed, span, where
 
 
 @pytest.mark.parametrize(("items", "words"), [("", ""), ("a", "`a`"), ("abc", "`a`, `b` and `c`")])
@@ -29,3 +30,8 @@ def test_a_span_has_two_ends_only_if_they_look_different(values, words):
 )
 def test_a_finding_names_the_cases_that_bear_it_out(holds, words):
     assert where(holds) == words
+
+
+def test_each_case_gets_its_own_mean():
+    values = pd.Series([1, 2, math.nan], pd.Index(["r_1", "r_1", "c"], name="case"))
+    assert by_case(values) == r"1.5 % in r\_1 and no figure in c"

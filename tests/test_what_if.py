@@ -141,7 +141,7 @@ def test_a_faulty_grid_gets_a_message(grid, options, message):
 def test_a_figure_and_a_table_are_exported_for_a_thesis(tmp_path):
     runs = hfvrp.sweep(SMALL, {"prices.fuel_per_l": [6, 8]}, seeds=1)
     _, pdf, svg = hfvrp.export(plots.responses(runs, "prices.fuel_per_l"), tmp_path / "new" / "4.2m")
-    assert ">prices.fuel_per_l (yuan/L)</text>" in svg.read_text(encoding="utf-8")
+    assert ">diesel (yuan/L)</text>" in svg.read_text(encoding="utf-8")
     assert b"/FontFile2" in pdf.read_bytes()  # TrueType.
     csv, tex = hfvrp.export(runs, tmp_path / "runs", "{:.0f}")
     assert pd.read_csv(csv)["total_cost"].tolist() == pytest.approx(runs["total_cost"], rel=1e-12)

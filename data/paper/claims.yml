@@ -4,6 +4,7 @@
 # - a key of figures.yml, with `neutral`: an effect. `neutral` is the value that would mean no effect;
 # - a key of figures.yml, without `neutral`: a level;
 # - "holds.<name>": a statement without a figure. The quantity is a margin, above zero if the statement is true.
+# A check that asks a question is 1 for yes and -1 for no.
 # `fitted` marks what our prices were tuned to match. hfvrp/study/verdicts.py has the rule.
 
 - section: abstract
@@ -14,7 +15,7 @@
 - section: "abstract, 4"
   claim: Vehicles collect goods as well as deliver them.
   untestable: The equations have deliveries only, and no pickup amounts are given.
-- section: "0"
+- section: introduction
   claim: Cold chains emit more per km than other freight, and most carriers run mixed fleets.
   untestable: These are background figures without a source, and no routing model can check them.
 - section: "3.1"
@@ -48,14 +49,14 @@
   claim: Given at most twelve vehicles, the best plan uses six of each kind.
   chapter: 09-fleet
   checks:
-    solution.vehicles.fuel: {what: "Fuel vehicles used when none is forced out"}
-    solution.vehicles.electric: {what: "Electric vehicles used when none is forced out"}
+    solution.vehicles.fuel: {what: "Fuel vehicles used when vehicles may stay at the depot"}
+    solution.vehicles.electric: {what: "Electric vehicles used when vehicles may stay at the depot"}
 
 - section: "3.2(2)"
   claim: Larger cases are served in full, at a cost and in a time that grow with size.
   chapter: 13-scale
   checks:
-    holds.scale_all_served: {what: "The hybrid finds a feasible plan at every size (1 yes, -1 no)"}
+    holds.scale_all_served: {what: "Does the hybrid find a feasible plan at every size?"}
     holds.scale_cost_grows: {what: "Smallest rise in cost from one size to the next (%)"}
     holds.scale_time_grows: {what: "Smallest rise in time from one size to the next (%)"}
 - section: "3.2(3)"
@@ -99,7 +100,7 @@
   claim: The hybrid converges in fewer generations than every rival heuristic but brain storm.
   chapter: 07-comparison
   checks:
-    holds.hybrid_converges_sooner: {what: "The hybrid's lead over the first of NSGA-II, the ant colony and annealing to converge (generations)"}
+    holds.hybrid_converges_sooner: {what: "Generations by which the hybrid converges before the quickest of NSGA-II, the ant colony and annealing"}
 - section: "3.3(1), 4"
   claim: The hybrid takes less time than the ant colony, annealing and branch-and-price.
   chapter: 07-comparison
@@ -171,7 +172,7 @@
   claim: The fleet serves double and triple demand.
   chapter: 11-demand
   checks:
-    holds.fleet_carries_demand: {what: "The stated fleet has a plan at every level (1 yes, -1 no)"}
+    holds.fleet_carries_demand: {what: "Does the stated fleet have a plan at every level?"}
 - section: "3.3(4)"
   claim: Total cost rises with demand, and spoilage rises most.
   chapter: 11-demand

@@ -8,6 +8,7 @@ from textwrap import indent
 from typing import Any
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from hfvrp.book import measurements
 from hfvrp.book.record import machine, read_runs
@@ -143,6 +144,7 @@ def _arguments(function: Any) -> list[str]:
 def _signature(thing: Any, width: int) -> str:
     signature = inspect.signature(thing)
     text = str(signature.replace(return_annotation=signature.empty) if inspect.isclass(thing) else signature)
+    text = text.replace(inspect.formatannotation(ArrayLike), "ArrayLike")
     text = re.sub(r"\b(?:[a-z_]+\.)+(?=[A-Z]|ndarray)", "", text)
     text = re.sub(r"<factory>|<function .*? at 0x\w+>", "...", text)
     if len(text) > width:

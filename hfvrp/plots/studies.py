@@ -17,14 +17,18 @@ KEY_LABELS = {
     "fleet_size": "vehicles in the fleet",
     "fleet_electric": "electric vehicles in the fleet",
     "electric_premium": "electric premium (yuan a day)",
-    "capacity_factor": "capacity (× today's)",
-    "battery_factor": "battery (× today's)",
-    "demand_factor": "demand (× today's)",
+    "capacity_factor": "capacity (× base)",
+    "battery_factor": "battery (× base)",
+    "demand_factor": "demand (× base)",
     "pickup_share": "pickups (× deliveries)",
-    "window_factor": "windows (× today's width)",
-    "speed_factor": "speed (× today's)",
+    "window_factor": "windows (× base width)",
+    "speed_factor": "speed (× base)",
     "depot_east_km": "depot moved east (km)",
     "depot_north_km": "depot moved north (km)",
+    "prices.fuel_per_l": "diesel (yuan/L)",
+    "prices.electricity_per_kwh": "electricity (yuan/kWh)",
+    "prices.carbon_per_kg": "carbon price (yuan/kg)",
+    "emissions.grid_kg_per_kwh": "grid (kg CO₂/kWh)",
 }
 AXIS_LABELS = KEY_LABELS | {
     "total_cost": "total cost (yuan)",
@@ -48,7 +52,7 @@ def _label(runs: pd.DataFrame, column: str) -> str:
     if column in _costs(runs):
         return plain(f"{column} cost (yuan)")
     units = runs["result"].iloc[0].case.params.table()["unit"] if "result" in runs and "." in column else {}
-    return plain(f"{column} ({units[column]})" if units.get(column) else AXIS_LABELS.get(column, column))
+    return plain(AXIS_LABELS.get(column, f"{column} ({units[column]})" if units.get(column) else column))
 
 
 @styled

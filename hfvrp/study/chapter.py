@@ -126,6 +126,10 @@ class Chapter:
         """The reader's own value, or else `default`. Text such as "[100, 150]" is read as a list."""
         return default if given is None else shaped_like(given, default)
 
+    def numbers(self, given: Any, pairs: bool = False) -> list[Any]:
+        """A parameter as a list of numbers, or of `pairs` of them, even if it came as text. None is []."""
+        return [] if given is None else shaped_like(given, [[45, 35]] if pairs else [100, 150])
+
     def begin(self, **design: Any) -> None:
         """Show the profile and every value that this run uses. The last run's files move to `earlier`."""
         terms = ", ".join(term.name for term in self.case.terms) or None
@@ -133,7 +137,8 @@ class Chapter:
         used |= self.overrides | design
         listed = "; ".join(f"{key} = {value}" for key, value in used.items() if value is not None)
         values = pd.DataFrame({name: case.params.table()["value"] for name, case in self.cases.items()})
-        notice = f"<p><strong>{PROFILES[self.profile]}</strong> Settings: {escape(listed)}.</p>"
+        notice = f"<p><strong>{PROFILES[self.profile]}</strong> Settings: {escape(listed)}. "
+        notice += "To change them, edit the notebook's first cell, its parameters.</p>"
         if earlier := set_aside(self.folder, self.name):
             notice += f"<p>The last run's tables and figures are now in {escape(str(earlier))}.</p>"
         folded = f"<details><summary>Every parameter</summary>{table_html(values.astype(str))}</details>"

@@ -13,7 +13,7 @@ MARGIN = 0.1  # Of each objective's range, so that the ends of a front count too
 
 
 def converged_at(history: pd.DataFrame) -> float:
-    """The first iteration whose best cost is within `SETTLED` of the last. NaN if no plan was found."""
+    """The first iteration whose best cost is within 0.1 % of the last. NaN if no plan was found."""
     costs = history["total_cost"].astype(float)
     return float(history["iteration"][costs <= costs.min() * (1 + SETTLED)].min())
 
@@ -29,7 +29,8 @@ def cost_after(history: pd.DataFrame, column: str, efforts: ArrayLike) -> np.nda
 def hypervolumes(fronts: Iterable[pd.DataFrame]) -> list[float]:
     """The area that each front dominates, as a share of what all of them dominate together.
 
-    Areas are measured from the highest cost and the lowest satisfaction on any of the fronts, plus a margin.
+    Areas are measured from the highest cost and the lowest satisfaction on any of the fronts, moved out by
+    a tenth of their range.
     """
     points = [front[["total_cost", "satisfaction"]].to_numpy(float) * (1, -1) for front in fronts]
     pooled = np.concatenate(points)

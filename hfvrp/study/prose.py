@@ -46,6 +46,15 @@ def span(values: Iterable[float], form: str = "z.1f") -> str:
     return low if low == high else f"{low} to {high}"
 
 
+def by_case(values: pd.Series, form: str = "{:z.1f} %") -> str:
+    """Such as '0.3 % in r101-40 and 2.8 % in c101-40': each case's mean, from values indexed by `case`."""
+    means = values.astype(float).groupby("case").mean().sort_index(ascending=False)  # r101-40 comes first.
+    return listed(
+        f"{'no figure' if pd.isna(mean) else form.format(mean)} in {literal(name)}"
+        for name, mean in means.items()
+    )
+
+
 def where(holds: Mapping[str, bool]) -> str:
     """The cases in which something holds, such as 'in both cases' or 'in r101-40 only'."""
     names = [literal(name) for name, true in holds.items() if true]

@@ -15,6 +15,8 @@ HEADINGS = KEY_LABELS | {
     "co2_kg": "CO₂ (kg)",
     "distance_km": "distance (km)",
     "charges": "charging stops",
+    "noise": "noise (±)",
+    "converged": "converged (generation)",
 }
 # What pdflatex cannot read, or would print as another sign.
 LATEX_SIGNS = str.maketrans({"₂": "$_2$", "α": r"$\alpha$", "<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$"})

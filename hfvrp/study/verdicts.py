@@ -90,9 +90,11 @@ def side_by_side(evidence: pd.DataFrame) -> pd.DataFrame:
     claims, rows = paper.claims()["claim"], dict[tuple[str, str], dict[str, str]]()
     for key, check in paper.checks().items():
         for row in evidence[evidence["check"] == key].itertuples():
-            published = "more than 0" if check.paper is None else f"{check.paper:,g}"
+            published, ours = "more than 0" if check.paper is None else f"{check.paper:,g}", _rounded(row)
+            if check.what.endswith("?"):
+                published, ours = "yes", {1: "yes", -1: "no"}.get(row.ours, "under some seeds")
             cells = rows.setdefault((claims[check.claim], check.what), {"the paper": published})
-            cells[row.case] = f"{_rounded(row)}, {'fitted' if check.fitted else row.verdict}"
+            cells[row.case] = f"{ours}, {'fitted' if check.fitted else row.verdict}"
     index = pd.MultiIndex.from_tuples(list(rows), names=["claim", "what we measure"])
     return pd.DataFrame(list(rows.values()), index)
 

@@ -63,6 +63,8 @@ def sweep(
     or be false for one independent search each. Plans never pass between seeds, cases, or different settings
     of the search. Every search may also begin from one of `starts`.
 
+    Unlike `solve`, it seeks the cheapest plan only, unless `objective` is "front".
+
     Searches run in parallel and are kept in `_build/cache`, so a repeated sweep is quick. A progress bar
     shows unless `progress` is false or the book is being built.
     """
