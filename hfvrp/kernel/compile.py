@@ -35,14 +35,14 @@ def kernel(function: Function) -> Function:
     """A compiled function that Python calls, or that other kernels `call` by its address."""
     source = Path(inspect.getfile(function)).resolve()
     return cached(
-        numba.njit(pipeline_class=_Undisturbed, **_OPTIONS)(function),
+        numba.njit(pipeline_class=_KernelCompiler, **_OPTIONS)(function),
         lambda: f"{source.stem}-{fingerprint(source)}",
     )
 
 
 def subroutine(function: Function, forceinline: bool = False) -> Function:
     """A compiled function for kernels to call. It is optimised, and cached, as part of them."""
-    compiled: Any = numba.njit(pipeline_class=_PartOfCaller, **_INNER | {"forceinline": forceinline})(
+    compiled: Any = numba.njit(pipeline_class=_SubroutineCompiler, **_INNER | {"forceinline": forceinline})(
         function
     )
     compiled.__class__ = _Subroutine
@@ -181,14 +181,21 @@ class _Subroutine(registry.CPUDispatcher):
         return kernel(self.py_func)
 
 
-class _Unoptimised(codegen.JITCodeLibrary):
-    """numba would optimise a function and make machine code of it once more for each caller above it."""
+class _KernelCode(codegen.JITCodeLibrary):
+    """Optimised once. numba's two earlier rounds serve reference counting, which kernels do without."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        """Only a quick tidying, which spares the callers much more."""
+        builder = self._codegen._pass_builder(loop_vectorize=False)  # Routes are too short to gain by it.
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class _SubroutineCode(_KernelCode):
+    """Only tidied. numba would optimise it, and make machine code of it, again for each caller above it."""
+
+    def _optimize_final_module(self) -> None:
         passes = binding.create_new_module_pass_manager()
         passes.add_always_inliner_pass()
         passes.add_global_dead_code_eliminate_pass()
@@ -211,20 +218,20 @@ class _Unoptimised(codegen.JITCodeLibrary):
         return without
 
 
-class _Undisturbed(compiler.Compiler):
-    """Collecting garbage among the compiler's many small objects would add a tenth to its time."""
+class _KernelCompiler(compiler.Compiler):
+    code = _KernelCode
 
     def compile_extra(self, function: Any) -> Any:
-        was_enabled = gc.isenabled()
-        gc.disable()
+        self.state.library = self.code(self.state.targetctx.codegen(), function.__name__)
+        self.state.library.enable_object_caching()
+        collects = gc.isenabled()
+        gc.disable()  # Collecting garbage among the compiler's many small objects adds a tenth to its time.
         try:
             return super().compile_extra(function)
         finally:
-            if was_enabled:
+            if collects:
                 gc.enable()
 
 
-class _PartOfCaller(compiler.Compiler):
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self.state.library = _Unoptimised(self.state.targetctx.codegen(), "subroutine")
+class _SubroutineCompiler(_KernelCompiler):
+    code = _SubroutineCode

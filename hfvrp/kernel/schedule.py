@@ -15,7 +15,7 @@ from hfvrp.kernel.bounds import (
     price_per_km,
     price_per_minute,
 )
-from hfvrp.kernel.compile import Record, index, inlined, record, subroutine
+from hfvrp.kernel.compile import Record, address_of, index, inlined, kernel, record, subroutine
 from hfvrp.kernel.problem import AT_BEST_TIME, Problem
 from hfvrp.kernel.route import (
     State,
@@ -29,6 +29,7 @@ from hfvrp.kernel.route import (
     start,
     travel,
 )
+from hfvrp.kernel.workspace import Workspace
 from hfvrp.model.units import TOLERANCE
 
 SLACK = TOLERANCE / 2  # Shortcuts are stricter than the model, so that rounding never lets a fault through.
@@ -177,7 +178,7 @@ def insertion_cost(
     return np.inf if state.excess else state.cost - end.cost + weight * (state.loss - end.loss), state.charge
 
 
-@subroutine
+@kernel
 def summarise(problem: Problem, stops: np.ndarray, visits: np.ndarray, segments: np.ndarray) -> None:
     """Fill in `segments` and `visits.earliest`. Each leg counts with the minutes that it takes now."""
     last, opening, first = len(stops) - 1, problem.nodes[stops[0]].ready, segments[0]
@@ -198,7 +199,7 @@ def summarise(problem: Problem, stops: np.ndarray, visits: np.ndarray, segments:
         here.closes_after = min(here.closes_after, after.closes_after)
 
 
-@inlined
+@kernel
 def insertion_estimate(
     problem: Problem,
     vehicle: Record,
@@ -254,3 +255,11 @@ def insertion_estimate(
     delta += late * params.late_price + weight * lost_satisfaction(problem, late)
     cooling = params.closed_kwh * (driving + more_waiting) + params.open_kwh * node.service
     return delta, end.charge - detour * vehicle.use_per_km - use - cooling, late > 0
+
+
+def compile_segments(problem: Problem, work: Workspace) -> None:
+    """Only `best` departure needs the last two kernels, so they are called by address."""
+    route = np.zeros(0, np.int32), np.zeros(0, VISIT), np.zeros(0, SEGMENTS)
+    work.status["summarise"] = address_of(summarise, problem, *route)
+    arguments = problem, problem.vehicles[0], *route, 0, 0, 0.0
+    work.status["insertion_estimate"] = address_of(insertion_estimate, *arguments)

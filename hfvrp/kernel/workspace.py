@@ -41,6 +41,8 @@ STATUS = record(
     place_chargers=int,
     drive_planned=int,
     add_terms=int,
+    summarise=int,
+    insertion_estimate=int,
 )
 
 

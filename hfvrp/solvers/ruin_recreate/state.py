@@ -4,8 +4,9 @@ import numpy as np
 
 from hfvrp.kernel.compile import Record, blank, index, inlined, record
 from hfvrp.kernel.evaluation import evaluate_route
-from hfvrp.kernel.problem import Problem, nearest_customers
+from hfvrp.kernel.problem import AT_BEST_TIME, Problem, nearest_customers
 from hfvrp.kernel.route import usual_departure
+from hfvrp.kernel.schedule import compile_segments
 from hfvrp.kernel.structs import Struct
 from hfvrp.kernel.workspace import Workspace
 from hfvrp.solvers.random import random_state
@@ -80,6 +81,8 @@ def geography(problem: Problem) -> Geography:
 
 def new_search(problem: Problem, work: Workspace, shared: Geography, rng: np.random.Generator) -> Search:
     nodes = int(problem.params["customers"]) + 1
+    if problem.params["departure"] == AT_BEST_TIME:
+        compile_segments(problem, work)
     return Search(
         problem=problem,
         work=work,
