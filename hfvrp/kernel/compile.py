@@ -28,6 +28,13 @@ index: Any = np.int64  # Widens an integer, so that a kernel is compiled for one
 _PACKAGE = Path(__file__).resolve().parents[1]
 # Without numba's runtime (_nrt), passing arrays costs no reference counting.
 _OPTIONS: Any = {"_nrt": False, "nogil": True, "forceinline": False, "error_model": "numpy"}
+UNNEEDED_STEPS = (
+    "InlineClosureLikes",
+    "InlineInlinables",
+    "NopythonRewrites",
+    "WithLifting",
+    "LiteralUnroll",
+)
 _INNER: Any = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
@@ -188,7 +195,7 @@ class _KernelCode(codegen.JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        builder = self._codegen._pass_builder(loop_vectorize=False)  # Routes are too short to gain by it.
+        builder = self._codegen._pass_builder()
         builder.getModulePassManager().run(self._final_module, builder)
 
 
@@ -220,6 +227,13 @@ class _SubroutineCode(_KernelCode):
 
 class _KernelCompiler(compiler.Compiler):
     code = _KernelCode
+
+    def define_pipelines(self) -> list[Any]:
+        """Without the steps for closures and array expressions, of which kernels have none."""
+        steps = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        steps.passes = [step for step in steps.passes if step[0].__name__ not in UNNEEDED_STEPS]
+        steps.finalize()
+        return [steps]
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = self.code(self.state.targetctx.codegen(), function.__name__)

@@ -77,6 +77,7 @@ PARAMS = record(
     only_duration_counts=bool,
     time_is_free=bool,
     load_is_free=bool,
+    chargers_are_alike=bool,
 )
 
 
@@ -247,7 +248,7 @@ def _params(case: Case, vehicles: np.ndarray) -> dict[str, Any]:
 
 def _assumptions(case: Case, vehicles: np.ndarray) -> dict[str, Any]:
     """A user's term may depend on anything, so under terms nothing is assumed."""
-    cold = case.params.cold_chain
+    cold, powers = case.params.cold_chain, {charger.power_kw for charger in case.chargers}
     # Of a feasible route's times, only the minutes from departure to return have a price or a limit.
     only_duration_counts = not (
         case.terms or case.allows_lateness or case.params.windows.early_per_hour or cold.spoilage_per_hour
@@ -258,4 +259,6 @@ def _assumptions(case: Case, vehicles: np.ndarray) -> dict[str, Any]:
         "only_duration_counts": only_duration_counts,
         "time_is_free": only_duration_counts and not duration_counts,  # Windows limit a route, and no more.
         "load_is_free": not (case.terms or vehicles["use_per_kg_km"].any()),  # The same for capacity.
+        # They differ only in km: all have one power, and a leg's time follows from its km.
+        "chargers_are_alike": case.minutes is None and case.roads is None and len(powers) < 2,
     }

@@ -44,7 +44,8 @@ def start(problem: Problem, vehicle: Record, stops: np.ndarray, depart: float) -
 
 @inlined
 def travel(problem: Problem, vehicle: Record, state: State, node: int) -> State:
-    km, time = problem.km[state.node, node], arrival(problem, state.node, node, state.time)
+    km = problem.km[np.uint64(state.node), np.uint64(node)]  # Unsigned, which spares a check for each index.
+    time = arrival(problem, state.node, node, state.time)
     use = km * (vehicle.use_per_km + vehicle.use_per_kg_km * state.load)
     cooling = problem.params.closed_kwh * (time - state.time)
     cost = state.cost + use * vehicle.use_price + cooling * vehicle.cooling_price
@@ -56,7 +57,7 @@ def travel(problem: Problem, vehicle: Record, state: State, node: int) -> State:
 
 @inlined
 def serve(problem: Problem, vehicle: Record, state: State) -> State:
-    params, customer = problem.params, problem.nodes[state.node]
+    params, customer = problem.params, problem.nodes[np.uint64(state.node)]
     begin = max(state.time, customer.ready)
     wait, late, leave = begin - state.time, max(0.0, state.time - customer.due), begin + customer.service
     cooling = params.closed_kwh * wait + params.open_kwh * customer.service
@@ -115,7 +116,7 @@ def required_charger(problem: Problem, vehicle: Record, state: State, last: bool
 @inlined
 def arrival(problem: Problem, origin: int, target: int, time: float) -> float:
     """When a leg that starts at `time` ends."""
-    return _advance(problem, origin, target, time, problem.length[origin, target])
+    return _advance(problem, origin, target, time, problem.length[np.uint64(origin), np.uint64(target)])
 
 
 @inlined

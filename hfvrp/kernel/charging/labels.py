@@ -63,13 +63,15 @@ def admit(
     """
     value = state.cost + weight * state.loss
     charge, most = min(state.charge, enough), min(state.charge + spare, enough)
-    slot = first
+    slot, minutes_per_kwh = first, problem.params.best_minutes_per_kwh
     while slot < end:
         other = labels[slot]
         other_charge, other_most = min(other.charge, enough), min(other.charge + other.spare, enough)
-        # The one with less charge catches up at its own last charger.
-        behind = other.charger if other_charge < charge else charger
-        minutes_behind = (charge - other_charge) * problem.nodes[behind].minutes_per_kwh
+        if not problem.params.chargers_are_alike:  # The one with less charge catches up at its last charger.
+            minutes_per_kwh = problem.nodes[
+                other.charger if other_charge < charge else charger
+            ].minutes_per_kwh
+        minutes_behind = (charge - other_charge) * minutes_per_kwh
         if (
             other.value <= value + TOLERANCE
             and other_most >= most

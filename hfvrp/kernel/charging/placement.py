@@ -80,12 +80,15 @@ def _call_at_chargers(
     for source in range(first, end):
         cheapest = min(cheapest, labels[source].value)
     nearest, quickest, fastest, tried = np.inf, np.inf, np.inf, 0
-    for each in problem.chargers[here]:
-        charger = index(each)
+    for rank in range(np.uint64(problem.chargers.shape[1])):
+        charger = index(np.uint32(problem.chargers[here, rank]))
+        # A charger is worth a look only if it beats all that are nearer to here: in km, time or power.
+        onward = problem.km[charger, gap.target]
+        if onward >= nearest and params.chargers_are_alike:
+            continue
         if cheapest + problem.km[here, charger] * per_km >= gap.budget and not work.has_shortcuts:
             break
-        # A charger is worth a look only if it beats all that are nearer to here: in km, time or power.
-        onward, minutes_per_kwh = problem.km[charger, gap.target], problem.nodes[charger].minutes_per_kwh
+        minutes_per_kwh = problem.nodes[charger].minutes_per_kwh
         length = problem.length[here, charger] + problem.length[charger, gap.target]
         if not (onward < nearest or length < quickest or minutes_per_kwh < fastest):
             continue
