@@ -143,7 +143,7 @@ def _default_vehicle(**drive: Any) -> Vehicle:
 
 
 class Parameters(Section):
-    """All parameters. Change some with `hfvrp.model.layers.override`."""
+    """All parameters. `case.params` holds a case's, and `case.with_overrides` changes some."""
 
     vehicles: dict[str, Vehicle] = parameter(
         {

@@ -65,7 +65,7 @@ def leg_use(vehicle: Vehicle, km: float, load: float) -> float:
 
 
 def satisfaction(minutes_late: float, sensitivity: float) -> float:
-    """[1]"""
+    """A customer's score, from 1 when on time down towards 0 [1]."""
     return 1 / (1 + sensitivity * minutes_late**2)
 
 

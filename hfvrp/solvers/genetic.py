@@ -13,18 +13,21 @@ def crossover(first: np.ndarray, second: np.ndarray, rng: np.random.Generator) -
 
 
 def swap(sequence: np.ndarray, i: int, j: int) -> np.ndarray:
+    """A copy in which the customers at places i and j have changed places."""
     child = sequence.copy()
     child[i], child[j] = sequence[j], sequence[i]
     return child
 
 
 def reversal(sequence: np.ndarray, i: int, j: int) -> np.ndarray:
+    """A copy in which the stretch from place i to place j runs backwards."""
     child, stretch = sequence.copy(), slice(min(i, j), max(i, j) + 1)
     child[stretch] = sequence[stretch][::-1]
     return child
 
 
 def insertion(sequence: np.ndarray, i: int, j: int) -> np.ndarray:
+    """A copy in which the customer at place i has moved to place j."""
     return np.insert(np.delete(sequence, i), j, sequence[i])
 
 

@@ -46,6 +46,8 @@ def solve(
     The search ends after `seconds` or `iterations`, whichever comes first, or at Ctrl-C. Without `seconds`,
     the same seed and iterations give the same result. `objective` is "front" or "cost". The result is never
     worse than a feasible `start`. `progress` is called with the share done and the best cost so far.
+    With no budget, the default algorithm searches for 10 s, branch-and-price for up to 60 s, and the others
+    for 200 generations.
     """
     _check_request(algorithm, objective, seed, seconds, iterations, threads, min_satisfaction)
     cost_keys(case)  # A term with a name that is taken is refused before any work.
