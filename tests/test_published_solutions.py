@@ -5,7 +5,7 @@ import pytest
 
 import hfvrp
 from hfvrp.kernel.problem import pack
-from hfvrp.kernel.tours import to_plan, to_tours
+from hfvrp.kernel.tours import Planner, to_tours
 from tests.cases import BENCHMARKS, needs_benchmarks
 
 pytestmark = needs_benchmarks
@@ -45,7 +45,7 @@ def test_partial_recharge_routes():
         routes = [tuple(filter(None, route.split(";"))) for route in row.CONFIGURATION.split("D0")]
         plan = hfvrp.Plan(tuple(hfvrp.Route("electric", stops) for stops in routes if stops))
         assert hfvrp.evaluate(case, plan).distance_km == pytest.approx(row.TOTAL_DISTANCE), row.Index
-        ours = hfvrp.evaluate(case, to_plan(case, pack(case), to_tours(case, plan)))
+        ours = hfvrp.evaluate(case, Planner(pack(case)).plan(to_tours(case, plan)))
         assert ours.feasible, row.Index
         assert ours.distance_km <= row.TOTAL_DISTANCE + 1e-5, row.Index
 

@@ -38,6 +38,10 @@ def diagnose(case: Case) -> list[str]:
         name: reaches[name].from_plug(vehicle) for name, vehicle in fleet.items() if vehicle.electric
     }
 
+    largest = max(fleet.values(), key=lambda vehicle: vehicle.capacity_kg)
+    roomiest = max(fleet.values(), key=lambda vehicle: vehicle.capacity_m3 or math.inf)
+    largest = largest.model_copy(update={"capacity_m3": roomiest.capacity_m3})
+
     reasons, able = [], {}
     for customer in case.customers:
         causes = {}
@@ -49,6 +53,7 @@ def diagnose(case: Case) -> list[str]:
             able[customer] = types
             continue
         shared = [cause for cause in causes[name] if all(cause in own for own in causes.values())]
+        shared += [cause for cause in _too_large(customer, largest) if cause not in shared]
         shared = shared or [f"for '{name}' vehicles it is {own[0]}" for name, own in causes.items()]
         reasons += [f"Customer {customer.id} cannot be served: {cause}" for cause in shared]
     reasons += _overloads(fleet, able)
