@@ -47,7 +47,8 @@ def paper_case(terms: Path | None) -> hfvrp.Case:
     if terms is None:
         return case
     defined = runpy.run_path(str(terms))
-    centre = (case.distances[case.depot.row] <= CENTRE_KM).astype(float)
+    # With the depot in the zone no fuel truck could leave in time, and the case would have no plan.
+    centre = (case.distances[case.depot.row] <= CENTRE_KM) & (case.nodes["kind"] == "customer")
     case = case.with_nodes(case.nodes.assign(centre=centre))
     return case.with_terms(defined["overtime"], defined["clean_air_zone"])
 
