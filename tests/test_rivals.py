@@ -59,6 +59,16 @@ def test_history_ends_at_the_plan_that_is_returned(rival, seed):
 
 
 @every_rival
+def test_neighbourhood_search_is_a_switch(rival):
+    setting = f"solver.{rival.replace('-', '_')}.searches"
+    plain, searching = (
+        hfvrp.solve(hfvrp.load_case(overrides={setting: count}), rival, iterations=1).evaluation.total_cost
+        for count in (0, 2)
+    )
+    assert searching < plain
+
+
+@every_rival
 def test_pays_for_a_satisfaction_floor(rival):
     case = hfvrp.load_case("r101-40")
     result = hfvrp.solve(case, rival, iterations=20, objective="cost", min_satisfaction=0.93)

@@ -44,6 +44,7 @@ class Nsga2Settings(PopulationSettings):
     clustered: float = parameter(0.9, "share", "First plans built from clusters, not at random", ge=0, le=1)
     crossover: float = parameter(0.9, "probability", "A child mixes two parents", ge=0, le=1)
     mutation: float = parameter(0.5, "probability", "A child is mutated", ge=0, le=1)
+    searches: int = parameter(0, "plans", "Children improved in each generation", ge=0)
 
 
 class AntColonySettings(PopulationSettings):
@@ -67,6 +68,7 @@ class AnnealingSettings(RivalSettings):
     chains: int = parameter(5, "", "Chains that share the moves when a front is wanted", ge=1, le=1000)
     first_temperature: float = parameter(0.25, "share", "Of the cost of a trip to one customer", gt=0)
     last_temperature: float = parameter(0.003, "share", "Of that trip's cost without the fixed part", gt=0)
+    searches: int = parameter(0, "plans", "Chains whose plan is also improved in each generation", ge=0)
 
 
 class RuinRecreateSettings(Section):

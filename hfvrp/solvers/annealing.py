@@ -42,6 +42,8 @@ def search(case: Case, task: Task) -> Outcome:
         for chain, weight in enumerate(weights):
             heat = temperature(settings, scales + TYPICAL_LOSS * weight, spent)
             plans[chain] = anneal(decoder, plans[chain], weight, heat, int(moves[chain]))
+            if chain < settings.searches and not task.done():
+                decoder.improve(plans[chain], weight)  # The decoder keeps the result, and the chain walks on.
         decoder.report(generation)
     return decoder.outcome()
 

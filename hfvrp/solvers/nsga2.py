@@ -1,7 +1,7 @@
 """NSGA-II (Deb et al. 2002), standing in for the paper's multi-objective genetic rival.
 
-It has no neighbourhood search to mend a plan, so it starts in part from the clusters that `hybrid` uses,
-and its crossover hands on whole routes.
+By default no neighbourhood search mends its plans. So it starts in part from the clusters that `hybrid`
+uses, and its crossover hands on whole routes.
 """
 
 import numpy as np
@@ -32,6 +32,8 @@ def search(case: Case, task: Task) -> Outcome:
         children = [
             child(population[a], population[b], decoder, settings) for a, b in couples if not task.done()
         ]
+        searched = children[: settings.searches]
+        children += [decoder.improve(plan, plan.weight) for plan in searched if not task.done()]
         population = survivors(population + children, settings.population)
         decoder.report(generation)
     return decoder.outcome()

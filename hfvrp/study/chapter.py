@@ -14,7 +14,6 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from hfvrp.io.bundled import builtin_cases
 from hfvrp.io.cases import DEFAULT_CASE, load_case
 from hfvrp.io.columns import parse_columns
 from hfvrp.io.params import parse_overrides
@@ -34,6 +33,7 @@ PROFILES = {
     "quick": "This is the quick run, with few seeds and short searches. The full run has firmer numbers.",
     "full": "This is the full run.",
 }
+DECLARED_CASE = "paper-reading"  # It best matches what the paper publishes, and gives the tally of verdicts.
 PAPER_CASES = (DEFAULT_CASE, "c101-40")
 ANSWER = "answer.md"  # Beside a chapter's tables.
 # What every notebook takes, before the values of its own design.
@@ -78,6 +78,7 @@ class Chapter:
         terms: str | Iterable[Term] | None = None,
         columns: Mapping[str, str] | str | None = None,
         run_name: str | None = None,
+        default_cases: Iterable[str] = PAPER_CASES,
     ) -> None:
         if profile not in PROFILES:
             raise InputError(f"unknown profile '{profile}'. {suggest(profile, PROFILES)}")
@@ -91,7 +92,7 @@ class Chapter:
             columns = parse_columns(list(filter(str.strip, columns.split(";"))))
         self.name, self.profile = name, profile
         self.params, self.overrides = params, dict(overrides or {})
-        given = PAPER_CASES if case is None else (case,)
+        given = tuple(default_cases) if case is None else (case,)
         loaded = [
             each.with_overrides(self.overrides)
             if isinstance(each, Case)
@@ -99,7 +100,7 @@ class Chapter:
             for each in given
         ]
         self.cases, self.case = {each.name: each for each in loaded}, loaded[0]
-        self.about_paper = all(each in PAPER_CASES and each in builtin_cases() for each in given)
+        self.about_paper = all(each in (DECLARED_CASE, *PAPER_CASES) for each in given)
         self.changed = any([params, overrides, matrix, minutes, roads, terms, columns])
         self.folder = output_folder() if run_name is None else output_folder() / "runs" / str(run_name)
         self._tables, self._figures = (self.folder / kind / name for kind in ("tables", "figures"))
@@ -113,10 +114,15 @@ class Chapter:
         use_style()
 
     @classmethod
-    def from_parameters(cls, name: str, parameters: Mapping[str, Any]) -> Self:
-        """From a notebook's `globals()`. In a build of the book, the notebook's file name replaces `name`."""
+    def from_parameters(
+        cls, name: str, parameters: Mapping[str, Any], default_cases: Iterable[str] = PAPER_CASES
+    ) -> Self:
+        """From a notebook's `globals()`. In a build of the book, the notebook's file name replaces `name`.
+
+        `default_cases` are studied if the parameter `case` is None.
+        """
         common = {key: parameters[key] for key in COMMON if key in parameters}
-        return cls(os.environ.get("HFVRP_CHAPTER", name), **common)
+        return cls(os.environ.get("HFVRP_CHAPTER", name), **common, default_cases=default_cases)
 
     def budget(self, given: Value | None = None, *, tiny: Value, quick: Value, full: Value) -> Value:
         """The reader's own value if there is one, or else this profile's."""
