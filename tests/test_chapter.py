@@ -82,3 +82,15 @@ def test_the_column_that_is_worst_for_a_claim_decides_in_each_case(shown):
     assert evidence.table()[["case", "ours"]].to_numpy().tolist() == [["c101-40", 1], ["r101-40", -2]]
     evidence.show(Chapter("08-ablation"))
     assert shown[0].index("-2.00, not reproduced") < shown[0].index("1.00, reproduced")
+
+
+def test_anchors_and_links_follow_their_rows_into_the_order_of_the_cases(shown):
+    chapter = Chapter("09-fleet")
+    first, second = chapter.cases
+    table = pd.DataFrame({"yuan": [2, 1]}, pd.Index([second, first], name="case"))
+    chapter.show(
+        table, "Costs.", anchors=["two", ""], links={"yuan": ["b.html", "a.html"], "case": ["", "c"]}
+    )
+    top, bottom = shown[0].partition("<tbody>")[2].splitlines()[:2]
+    assert ("id=" in top, '"a.html">1<' in top, f'"c">{first}<' in top) == (False, True, True)
+    assert ('id="two"' in bottom, '"b.html">2<' in bottom, bottom.count("href")) == (True, True, 1)

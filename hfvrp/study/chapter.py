@@ -165,8 +165,11 @@ class Chapter:
         (self._tables / ANSWER).write_text(text + "\n", encoding="utf-8")
         display({"text/markdown": f"**Answer.** {text}"}, raw=True, metadata={"hfvrp": {"role": "answer"}})
 
-    def figure(self, name: str, figure: Figure, caption: str, alt: str) -> None:
-        """Show a figure, and write it as PNG, PDF and SVG. Caption and alt text are plain text."""
+    def figure(self, name: str, figure: Figure, caption: str, alt: str, firm: bool = False) -> None:
+        """Show a figure, and write it as PNG, PDF and SVG. Caption and alt text are plain text.
+
+        With `firm`, here and in `table`, the book shows the published one first, and this run's below it.
+        """
         self._figures.mkdir(parents=True, exist_ok=True)
         for kind in IMAGES:
             (self._figures / f"{name}.{kind}").write_bytes(to_image(figure, kind))
@@ -174,9 +177,12 @@ class Chapter:
             from matplotlib import pyplot
 
             pyplot.close(figure)
-        page = _framed(f'<img src="{name}.png" alt="{escape(alt)}">', caption)
+        image = f'<img src="{name}.png" alt="{escape(alt)}">'
+        if any(grid.ncols > 1 for ax in figure.axes if (grid := ax.get_gridspec())):
+            image = f'<div class="panels">{image}</div>'  # On a phone they scroll, and stay legible.
+        page = _framed(image, caption)
         (self._figures / f"{name}.html").write_text(page, encoding="utf-8")
-        _show_html(with_image(self._figures / f"{name}.html"))
+        _show_html(with_image(self._figures / f"{name}.html"), role="figure", name=name, firm=firm)
 
     def interactive(self, html: str, caption: str) -> None:
         """Show a figure that is already HTML."""
@@ -190,33 +196,47 @@ class Chapter:
         formats: Formats = None,
         unchecked: Collection[str] = (),
         folded: bool = False,
+        firm: bool = False,
+        anchors: Iterable[str] | None = None,
+        links: Mapping[str, Iterable[str]] | None = None,
     ) -> None:
         """`show` a table, and `save` it. `formats` is such as "{:.1%}", for all columns or by column."""
         self.save(name, table, unchecked, formats)
-        self.show(table, caption, formats, folded)
+        self.show(table, caption, formats, folded, name, firm, anchors, links)
 
-    def show(self, table: pd.DataFrame, caption: str, formats: Formats = None, folded: bool = False) -> None:
-        """Show a table under its caption, or with `folded` behind a click."""
-        body = (
-            table_html(self.in_order(table), formats) if len(table) else "<p>This run has no such rows.</p>"
-        )
+    def show(
+        self,
+        table: pd.DataFrame,
+        caption: str,
+        formats: Formats = None,
+        folded: bool = False,
+        name: str | None = None,
+        firm: bool = False,
+        anchors: Iterable[str] | None = None,
+        links: Mapping[str, Iterable[str]] | None = None,
+    ) -> None:
+        """Show a table under its caption, or with `folded` behind a click. One with a `name` is published.
+
+        `anchors` gives each row an id, and `links` each cell of a column an address. "" stands for none.
+        """
+        marks = pd.DataFrame({key: list(each) for key, each in (links or {}).items()}, table.index)
+        ids = pd.DataFrame({"id": "" if anchors is None else list(anchors)}, table.index)
+        table, marks, ids = map(self.in_order, (table, marks, ids))
+        body = "<p>This run has no such rows.</p>"
+        if len(table):
+            body = table_html(table, formats, list(ids["id"]), {str(key): list(marks[key]) for key in marks})
         if folded:
             body = f"<details><summary>Show the {len(table)} rows</summary>{body}</details>"
-        _show_html(f'<div class="result"><p class="caption">{escape(caption)}</p>{body}</div>')
+        html = f'<div class="result"><p class="caption">{escape(caption)}</p>{body}</div>'
+        _show_html(html, role="table", name=name, firm=firm, csv=_csv(table))
 
     def save(
         self, name: str, table: pd.DataFrame, unchecked: Collection[str] = (), formats: Formats = None
     ) -> None:
         """Write a table as CSV and as rounded LaTeX. `hfvrp book --check` passes over `unchecked` columns."""
         table = self.in_order(table)
-        headings = []
-        for column in table.columns:
-            levels = column if isinstance(column, tuple) else (column,)
-            passed_over = column in unchecked or levels[0] in unchecked
-            headings.append(" ".join(map(str, levels)).strip() + UNCHECKED * passed_over)
         self._tables.mkdir(parents=True, exist_ok=True)
-        flat = table.set_axis(headings, axis="columns")
-        flat.to_csv(self._tables / f"{name}.csv", index=has_labels(table), lineterminator="\n")
+        (self._tables / f"{name}.csv").write_bytes(_csv(table, unchecked).encode())
         (self._tables / f"{name}.tex").write_text(table_latex(table, formats), encoding="utf-8")
 
     def explain(self, runs: pd.DataFrame, by: Iterable[str] = ()) -> None:
@@ -278,11 +298,21 @@ def with_image(page: Path) -> str:
     return page.read_text(encoding="utf-8").replace(f'src="{image.name}"', embedded)
 
 
+def _csv(table: pd.DataFrame, unchecked: Collection[str] = ()) -> str:
+    headings = []
+    for column in table.columns:
+        levels = column if isinstance(column, tuple) else (column,)
+        passed_over = column in unchecked or levels[0] in unchecked
+        headings.append(" ".join(map(str, levels)).strip() + UNCHECKED * passed_over)
+    return table.set_axis(headings, axis="columns").to_csv(index=has_labels(table), lineterminator="\n")
+
+
 def _framed(html: str, caption: str) -> str:
     return f"<figure>{html}<figcaption>{escape(caption)}</figcaption></figure>"
 
 
-def _show_html(html: str) -> None:
+def _show_html(html: str, **notes: Any) -> None:
+    """The `notes` tell the book's builder what this is."""
     # The class keeps MathJax away from dollar signs in a user's names.
     shown = f'<div class="hfvrp tex2jax_ignore mathjax_ignore">{html}</div>'
-    display({"text/html": shown}, raw=True)
+    display({"text/html": shown}, raw=True, metadata={"hfvrp": notes})

@@ -1,7 +1,8 @@
 """A table as HTML or LaTeX shows it. Its CSV file keeps every digit, and the columns' own names."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from html import escape
+from itertools import groupby, zip_longest
 from numbers import Real
 from typing import Any
 
@@ -33,29 +34,54 @@ def has_labels(table: pd.DataFrame) -> bool:
     return table.index.name is not None or not pd.api.types.is_integer_dtype(table.index)
 
 
-def table_html(table: pd.DataFrame, formats: Formats = None) -> str:
+def table_html(
+    table: pd.DataFrame,
+    formats: Formats = None,
+    anchors: Sequence[str] = (),
+    links: Mapping[str, Sequence[str]] | None = None,
+) -> str:
+    """`anchors` are the ids of the rows. `links` has an address for each cell of some columns or labels."""
     shown, notes = _as_text(table, formats)
-    style = _styler(shown, "html").set_td_classes(shown.map(_css_class))
-    html = style.to_html(table_attributes='class="dataframe"')
+    labels = list(table.index.names) * has_labels(table)
+    targets = {[*labels, *table.columns].index(name): each for name, each in (links or {}).items()}
+    body = ""
+    for row, (cells, anchor) in enumerate(zip_longest(shown.to_numpy(), anchors)):
+        body += f'<tr id="{escape(anchor)}">' if anchor else "<tr>"
+        for place, cell in enumerate(cells):
+            link = targets[place][row] if place in targets else ""
+            body += _cell_html(cell, "th" if place < len(labels) else "td", link)
+        body += "</tr>\n"
+    head = "".join(f"<tr>{row}</tr>" for row in _headings(shown.columns))
+    html = f'<table class="dataframe">\n<thead>{head}</thead>\n<tbody>{body}</tbody></table>'
     below = "".join(f'<p class="caption">{escape(note)}</p>' for note in notes)
     return f'<div style="overflow-x: auto">{html}</div>{below}'
 
 
+def _headings(columns: pd.Index) -> Iterator[str]:
+    """A row for each level. Neighbours under the same heading share its cell."""
+    paths = [column if isinstance(column, tuple) else (column,) for column in columns]
+    for depth in range(1, columns.nlevels + 1):
+        spans = [(path[-1], len(list(group))) for path, group in groupby(path[:depth] for path in paths)]
+        yield "".join(f"<th{f' colspan={span}' * (span > 1)}>{escape(text)}</th>" for text, span in spans)
+
+
+def _cell_html(cell: str, tag: str, link: str) -> str:
+    kind = _css_class(cell)
+    text = f'<a href="{escape(link)}">{escape(cell)}</a>' if link and cell else escape(cell)
+    return f"<{tag}{f' class={kind}' * bool(kind)}>{text}</{tag}>"
+
+
 def table_latex(table: pd.DataFrame, formats: Formats = None) -> str:
+    from pandas.io.formats.style import Styler  # Slow to import.
+
     shown, notes = _as_text(table, formats)
     alignment = "".join(
         "r" if "number" in kinds else "p{5cm}" if "sentence" in kinds else "l"
         for kinds in map(set, shown.map(_css_class).to_numpy().T)
     )
-    latex = _styler(shown, "latex").to_latex(column_format=alignment, hrules=True, multicol_align="c")
+    style = Styler(shown, escape="latex").hide(axis="index").format_index(escape="latex", axis="columns")
+    latex = style.to_latex(column_format=alignment, hrules=True, multicol_align="c")
     return latex.translate(LATEX_SIGNS) + "".join(f"% {' '.join(note.split())}\n" for note in notes)
-
-
-def _styler(shown: pd.DataFrame, language: str) -> Any:
-    from pandas.io.formats.style import Styler  # Slow to import.
-
-    style = Styler(shown, cell_ids=False, escape=language).hide(axis="index")
-    return style.format_index(escape=language, axis="columns")
 
 
 def _css_class(cell: str) -> str:
