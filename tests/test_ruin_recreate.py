@@ -15,6 +15,7 @@ from hfvrp.solvers.ruin_recreate.recombination import Partition
 from hfvrp.solvers.ruin_recreate.worker import NO_PLAN, Goal, Worker
 from hfvrp.solvers.task import Task
 from tests.cases import EXAMPLES, FITTED, example, random_case, real_case, to_plan
+from tests.enumeration import optimum
 from tests.test_kernel import PLANNED, POLICIES, TIMELESS
 
 ROOMY = {"vehicles.fuel.count": 3, "vehicles.electric.count": 3}
@@ -54,6 +55,22 @@ def test_what_the_search_believes_is_what_evaluate_finds(policy, make):
                 assert value == pytest.approx(believed) or ("partial" in policy and value < believed)
                 checked += 1
     assert checked >= 8
+
+
+def test_vehicles_of_several_sizes_are_chosen_as_enumeration_would():
+    def truck(capacity_kg, fixed_cost):
+        shared = {"powertrain": "fuel", "count": 2, "use_empty": 0.1 + capacity_kg / 5000, "use_full": 0.3}
+        return shared | {"capacity_kg": capacity_kg, "fixed_cost": fixed_cost}
+
+    fleet = {"vehicles.small": truck(160, 40), "vehicles.middle": truck(300, 90)}
+    fleet |= {"vehicles.fuel": truck(600, 220), "dispatch.use_all_vehicles": False, "windows.hard": False}
+    used = set()
+    for seed in range(6):
+        case = real_case(seed, customers=5, chargers=0, overrides=fleet)
+        result = hfvrp.solve(case, iterations=1000, objective="cost")
+        assert result.evaluation.total_cost == pytest.approx(optimum(case))
+        used |= {route.vehicle for route in result.best.routes}
+    assert len(used) >= 3
 
 
 def test_an_insertion_takes_the_cheapest_place():

@@ -23,6 +23,12 @@ def price_per_km(vehicle: Record) -> float:
 
 
 @inlined
+def price_of_trip(vehicle: Record, km: float) -> float:
+    """What a trip of this length costs at the least."""
+    return vehicle.fixed_cost + km * price_per_km(vehicle)
+
+
+@inlined
 def price_per_minute(problem: Problem, vehicle: Record) -> float:
     """Of being out with the doors closed."""
     return problem.params.closed_kwh * vehicle.cooling_price + vehicle.wage

@@ -4,15 +4,15 @@ import numpy as np
 
 from hfvrp.kernel.compile import index, inlined, kernel, subroutine
 from hfvrp.model.units import TOLERANCE
-from hfvrp.solvers.random import below, shuffle, uniform
+from hfvrp.solvers.random import shuffle, uniform
 from hfvrp.solvers.ruin_recreate.archive import Archive, offer, pool_routes
-from hfvrp.solvers.ruin_recreate.recreate import change_vehicle, recreate
+from hfvrp.solvers.ruin_recreate.recreate import recreate
 from hfvrp.solvers.ruin_recreate.ruin import ruin
 from hfvrp.solvers.ruin_recreate.solution import ABSENT, keep, undo, write_out
 from hfvrp.solvers.ruin_recreate.state import Search, idle_vehicles, load, objective
+from hfvrp.solvers.ruin_recreate.vehicles import improve_vehicles, shake_vehicles
 
 EFFORT_IN_A_CALL = 200_000  # A few hundredths of a second.
-BLIND_VEHICLE_CHANGES = 0.05  # The share of ruins after which a route changes type, whatever that costs.
 MOST_RETRIED = 30  # Absent customers that one iteration tries to place.
 ANNEAL, REPAIR, CONSTRUCT, LOAD = range(4)
 
@@ -26,8 +26,8 @@ def anneal(search: Search, archive: Archive, iterations: int, temperature: float
         ceiling = before - temperature * np.log(1 - uniform(search.rng)) + TOLERANCE
         _ruin(search)
         complete = recreate(search, solution.totals.absent, ceiling)
-        for turn in range(solution.totals.touched if complete and len(search.problem.vehicles) > 1 else 0):
-            change_vehicle(search, index(solution.touched[turn]), -TOLERANCE)
+        if complete:
+            improve_vehicles(search)
         after = objective(search) if complete and _is_complete(search) else np.inf
         if after < tally.best + tally.pool_margin and abs(after - before) > TOLERANCE:
             merit = max(0.0, after - tally.best) if tally.relative_merit else after
@@ -108,9 +108,7 @@ def _remember(search: Search, archive: Archive) -> None:
 @subroutine
 def _ruin(search: Search) -> None:
     ruin(search)
-    touched = search.solution.totals.touched
-    if len(search.problem.vehicles) > 1 and touched and uniform(search.rng) < BLIND_VEHICLE_CHANGES:
-        change_vehicle(search, index(search.solution.touched[below(search.rng, touched)]), np.inf)
+    shake_vehicles(search)
 
 
 @inlined

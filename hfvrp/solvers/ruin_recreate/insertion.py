@@ -26,17 +26,18 @@ MOST_TIMED = 3  # The same under `best` departure, where each takes longer.
 
 
 class Place(NamedTuple):
-    """Insert after `position` of `slot`, for a rise in value of `delta`."""
+    """Insert after `position` of `slot`, in a vehicle of `type`, for a rise in value of `delta`."""
 
     delta: float
     slot: int
     position: int
+    type: int
 
 
 @inlined
 def cheapest_place(search: Search, customer: int, limit: float) -> Place:
     """The best place under `limit` in a route that exists. Its slot is ABSENT if there is none."""
-    best = Place(limit, index(ABSENT), index(0))
+    best = Place(limit, index(ABSENT), index(0), index(0))
     most = MOST_TIMED if search.problem.params.departure == AT_BEST_TIME else MOST_EVALUATED
     search.solution.totals.stamp += 1
     # Far routes get a look only if no near one has room.
@@ -49,7 +50,8 @@ def cheapest_place(search: Search, customer: int, limit: float) -> Place:
             if turn >= most and best.slot != ABSENT:
                 break
             if candidate.bound < best.delta:
-                best = _evaluated(search, customer, candidate.slot, candidate.position, best)
+                own = search.solution.routes[candidate.slot].type
+                best = evaluated(search, customer, candidate.slot, candidate.position, own, best)
         if best.slot != ABSENT:
             break
     return best
@@ -123,9 +125,11 @@ def _scan(search: Search, customer: int, slot: int, best: Place, candidates: int
         if params.has_volumes and _is_too_bulky(search, customer, slot, position):
             continue
         if is_firm and not is_only_a_bound(problem, work, vehicle, charge_left):
-            best = Place(delta, slot, position)
+            best = Place(delta, slot, position, route.type)
         elif params.has_terms and params.departure != AT_BEST_TIME and not vehicle.plans_chargers:
-            best = _evaluated(search, customer, slot, position, best)  # At once, since it is quick.
+            best = evaluated(
+                search, customer, slot, position, route.type, best
+            )  # At once, since it is quick.
         else:
             # What terms cost now is a poor guess at what they will save, so it does not count in the rank.
             rank = delta + extras if params.has_terms else delta
@@ -183,11 +187,13 @@ def _add_candidate(
 
 
 @subroutine
-def _evaluated(search: Search, customer: int, slot: int, position: int, best: Place) -> Place:
+def evaluated(
+    search: Search, customer: int, slot: int, position: int, vehicle_type: int, best: Place
+) -> Place:
     """This place, if it proves better than `best`."""
     before, trial = value_of(search, slot), search.trial[: _with(search, customer, slot, position)]
-    delta = true_value(search, search.solution.routes[slot].type, trial, before + best.delta) - before
-    return Place(delta, slot, position) if delta < best.delta else best
+    delta = true_value(search, vehicle_type, trial, before + best.delta) - before
+    return Place(delta, slot, position, vehicle_type) if delta < best.delta else best
 
 
 @subroutine

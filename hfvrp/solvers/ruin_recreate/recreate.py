@@ -1,4 +1,4 @@
-"""Put absent customers back, one at a time and each in its cheapest place, and choose vehicle types."""
+"""Put absent customers back, one at a time and each in its cheapest place."""
 
 import numpy as np
 
@@ -6,19 +6,21 @@ from hfvrp.kernel.compile import index, inlined, subroutine
 from hfvrp.kernel.problem import AT_BEST_TIME
 from hfvrp.model.units import TOLERANCE
 from hfvrp.solvers.random import below, uniform
-from hfvrp.solvers.ruin_recreate.insertion import cheapest_place
+from hfvrp.solvers.ruin_recreate.insertion import Place, cheapest_place
 from hfvrp.solvers.ruin_recreate.solution import ABSENT, assign, free_slot, set_aside, touch
 from hfvrp.solvers.ruin_recreate.state import (
     Search,
     has_spare,
     idle_vehicles,
     objective,
-    true_value,
     update,
     value_of,
 )
+from hfvrp.solvers.ruin_recreate.vehicles import place_in_larger_vehicle
 
 FITTING_FIRST = 0.9  # How often a vehicle that must be used gets a customer who suits it, not the next one.
+# The share of recreations in which a full route may take a larger vehicle. In all, small ones would die out.
+LARGER_VEHICLES = 0.2
 NEW_ROUTES = 0.03  # The share of recreations that start a route whether or not that pays at once.
 
 
@@ -28,6 +30,7 @@ def recreate(search: Search, count: int, ceiling: float) -> bool:
     problem, solution, totals = search.problem, search.solution, search.solution.totals
     _line_up(search, count)
     forced = uniform(search.rng) < NEW_ROUTES and ceiling < np.inf
+    enlarges = search.settings.sizes_differ and ceiling < np.inf and uniform(search.rng) < LARGER_VEHICLES
     # Where only duration counts and vehicles are optional, no insertion makes a plan cheaper.
     leaves_well = problem.params.time_is_free or problem.params.departure == AT_BEST_TIME
     only_rises = problem.params.only_duration_counts and leaves_well and not problem.params.use_all
@@ -37,12 +40,13 @@ def recreate(search: Search, count: int, ceiling: float) -> bool:
         customer = index(search.queue[turn])
         allowance = ceiling - objective(search) if only_rises else np.inf
         vehicle_type, alone = _cheapest_new_route(search, customer)
-        slot, position, delta = index(ABSENT), index(0), alone
+        place = Place(alone, index(ABSENT), index(0), index(0))
         if vehicle_type == ABSENT or not (idle_vehicles(search) or (forced and turn == 0)):
-            limit = min(alone, allowance)
-            delta, slot, position = cheapest_place(search, customer, limit)
-        if slot != ABSENT:
-            _insert(search, customer, slot, position, solution.routes[slot].type, delta)
+            place = cheapest_place(search, customer, min(alone, allowance))
+            if enlarges:
+                place = place_in_larger_vehicle(search, customer, place)
+        if place.slot != ABSENT:
+            _insert(search, customer, place.slot, place.position, place.type, place.delta)
         elif vehicle_type != ABSENT and alone < allowance:
             _insert(search, customer, free_slot(solution), index(0), vehicle_type, alone)
         elif ceiling < np.inf:
@@ -111,37 +115,3 @@ def _insert(search: Search, customer: int, slot: int, position: int, vehicle_typ
     solution.stops[slot, position + 1], solution.slot_of[customer] = customer, slot
     assign(solution, slot, vehicle_type, route.size + 1)
     update(search, slot, value_of(search, slot) + delta + TOLERANCE)
-
-
-@subroutine
-def change_vehicle(search: Search, slot: int, allowance: float) -> None:
-    """Offer a route a random other type: a spare vehicle, or else another route's in exchange."""
-    solution, types, route = search.solution, len(search.problem.vehicles), search.solution.routes[slot]
-    if route.size == 0:
-        return
-    vehicle_type = (route.type + 1 + below(search.rng, types - 1)) % types
-    old_type, partner = route.type, ABSENT
-    if not has_spare(search, vehicle_type):
-        first = below(search.rng, solution.totals.slots)
-        for step in range(solution.totals.slots):
-            other = (first + step) % solution.totals.slots
-            if solution.routes[other].size and solution.routes[other].type == vehicle_type:
-                partner = other
-                break
-        if partner == ABSENT:
-            return
-    rise = _rise(search, slot, vehicle_type) + (
-        _rise(search, partner, old_type) if partner != ABSENT else 0.0
-    )
-    if rise < allowance:
-        for changed, new_type in ((slot, vehicle_type), (partner, old_type)):
-            if changed != ABSENT:
-                touch(solution, changed)
-                assign(solution, changed, new_type, solution.routes[changed].size)
-                update(search, changed, np.inf)
-
-
-@subroutine
-def _rise(search: Search, slot: int, vehicle_type: int) -> float:
-    customers = search.solution.stops[slot, 1 : search.solution.routes[slot].size + 1]
-    return true_value(search, vehicle_type, customers, np.inf) - value_of(search, slot)

@@ -32,6 +32,7 @@ SETTINGS = record(
     longest_string=float,
     tail_swaps=float,  # The share of ruins that also exchange two routes' tails.
     most_routes=int,
+    sizes_differ=bool,  # Whether vehicles differ in capacity.
     weight=float,  # The price of a unit of lost satisfaction.
     allowed_loss=float,
     floor_price=float,  # Of each unit of loss beyond the allowed.

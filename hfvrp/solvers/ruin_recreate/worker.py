@@ -69,6 +69,7 @@ class Worker:
         self.totals, self.settings = self.search.solution.totals, self.search.settings
         for name in ("removed", "longest_string", "tail_swaps"):
             self.settings[name] = getattr(problem.case.params.solver.ruin_recreate, name)
+        self.settings["sizes_differ"] = np.ptp(problem.vehicles["capacity"]) > 0
         self.penalised: PenalisedSearch | None = None
         self.iteration, self.number = 0, number
         self.on_step: Callable[[], None] = lambda: None
