@@ -66,7 +66,7 @@ def test_vehicles_of_several_sizes_are_chosen_as_enumeration_would():
     fleet |= {"vehicles.fuel": truck(600, 220), "dispatch.use_all_vehicles": False, "windows.hard": False}
     used = set()
     for seed in range(6):
-        case = real_case(seed, customers=5, chargers=0, overrides=fleet)
+        case = random_case(seed, customers=5, chargers=0, overrides=fleet)
         result = hfvrp.solve(case, iterations=1000, objective="cost")
         assert result.evaluation.total_cost == pytest.approx(optimum(case))
         used |= {route.vehicle for route in result.best.routes}

@@ -8,7 +8,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from hfvrp.model.errors import InputError, suggest
+from hfvrp.model.consistency import check_depots, check_matrices, check_terms
+from hfvrp.model.errors import InputError
 from hfvrp.model.layers import override
 from hfvrp.model.nodes import COORDINATES, Node, complete, optional_numbers
 from hfvrp.model.parameters import Parameters, Vehicle
@@ -36,9 +37,9 @@ class Case:
         object.__setattr__(self, "terms", tuple(self.terms))
         if self.matrix is None and self.coordinates is None:
             raise InputError(f"{self.name}: give columns x and y, or lon and lat, or a distance matrix")
-        self._check_matrices()
-        self._check_depots()
-        self._check_terms()
+        check_matrices(self)
+        check_depots(self)
+        check_terms(self)
         self._optional_columns()
 
     def __repr__(self) -> str:
@@ -55,13 +56,13 @@ class Case:
 
     def with_nodes(self, nodes: pd.DataFrame) -> Self:
         """The same parameters on a changed table. The matrices follow the ids."""
-        if not self._matrices:
+        if not self.matrices:
             return replace(self, nodes=nodes)
         ids = complete(nodes, self.name)["id"]
         if new := [name for name in ids if name not in self.node]:
             raise InputError(f"{self.name}: the matrix has no distances for node '{new[0]}'")
         kept = np.ix_(*[[self.node[name].row for name in ids]] * 2)
-        return replace(self, nodes=nodes, **{key: matrix[kept] for key, matrix in self._matrices.items()})
+        return replace(self, nodes=nodes, **{key: matrix[kept] for key, matrix in self.matrices.items()})
 
     def with_terms(self, *terms: Term) -> Self:
         """The same case with these costs and rules added. Each replaces an earlier one of the same name."""
@@ -182,7 +183,8 @@ class Case:
         return min(self.chargers, key=lambda charger: self.km(origin, charger), default=None)
 
     @property
-    def _matrices(self) -> dict[str, Any]:
+    def matrices(self) -> dict[str, Any]:
+        """Those of `matrix`, `minutes` and `roads` that are given."""
         given = {"matrix": self.matrix, "minutes": self.minutes, "roads": self.roads}
         return {key: matrix for key, matrix in given.items() if matrix is not None}
 
@@ -193,42 +195,6 @@ class Case:
             used = ["charger"] if column == "power_kw" else ["customer"] * limits_volume
             columns[column] = optional_numbers(self.nodes, column, used, self.name).fillna(columns[column])
         return columns
-
-    def _check_matrices(self) -> None:
-        for key, matrix in self._matrices.items():
-            if matrix.shape != (len(self.nodes),) * 2:
-                raise InputError(f"{self.name}: {len(self.nodes)} nodes, but a matrix of {matrix.shape}")
-            if key != "roads" and not (np.isfinite(matrix) & (matrix >= 0)).all():
-                what = "a distance" if key == "matrix" else "a time"
-                raise InputError(f"{self.name}: the matrix has {what} that is negative or not a number")
-        for name in () if self.roads is None else pd.unique(self.roads.ravel()):
-            if name not in self.params.curves:
-                known = suggest(name, self.params.roads) if self.params.roads else ""
-                raise InputError(f"{self.name}: the parameters have no speeds for the road '{name}'. {known}")
-
-    def _check_depots(self) -> None:
-        depots = self.nodes["id"][self.nodes["kind"] == "depot"].tolist()
-        for name, vehicle in self.params.vehicles.items():
-            if vehicle.depot is None and vehicle.count and len(depots) > 1:
-                raise InputError(
-                    f"{self.name}: '{depots[1]}' is a second depot, so each vehicle type must name its own. "
-                    f"Set vehicles.{name}.depot. {suggest('', depots)}"
-                )
-            if vehicle.depot is not None and vehicle.depot not in depots:
-                fault = f"vehicles.{name}.depot: '{vehicle.depot}' is not a depot"
-                raise InputError(f"{self.name}: {fault}. {suggest(vehicle.depot, depots)}")
-
-    def _check_terms(self) -> None:
-        for term in self.terms:
-            if not isinstance(term, Term):
-                raise InputError(f"{term!r:.60} is not a term: write @hfvrp.cost or @hfvrp.rule above it")
-        names = [term.name for term in self.arguments]
-        if twice := [name for name in names if names.count(name) > 1]:
-            raise InputError(f"{self.name}: two terms are called '{twice[0]}'")
-        for name in self.params.terms:
-            if name not in names:
-                hint = suggest(name, names) if names else "Load it with --terms, or with_terms, first."
-                raise InputError(f"{self.name}: terms.{name}: there is no such term. {hint}")
 
 
 def _straight_line(place: np.ndarray, places: np.ndarray) -> np.ndarray:
