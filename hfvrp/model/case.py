@@ -37,9 +37,9 @@ class Case:
         object.__setattr__(self, "terms", tuple(self.terms))
         if self.matrix is None and self.coordinates is None:
             raise InputError(f"{self.name}: give columns x and y, or lon and lat, or a distance matrix")
-        check_matrices(self)
-        check_depots(self)
-        check_terms(self)
+        check_matrices(self.matrices, self.nodes, self.params, self.name)
+        check_depots(self.nodes, self.params, self.name)
+        check_terms(self.terms, self.params, self.name)
         self._optional_columns()
 
     def __repr__(self) -> str:
