@@ -24,6 +24,7 @@ from hfvrp.plots.style import to_image, use_style
 from hfvrp.study.cache import output_folder
 from hfvrp.study.check import UNCHECKED
 from hfvrp.study.export import IMAGES
+from hfvrp.study.paper import DECLARED_CASE
 from hfvrp.study.prose import literal, unbroken
 from hfvrp.study.settings import shaped_like
 from hfvrp.study.table_html import HEADINGS, Formats, has_labels, table_html, table_latex
@@ -33,8 +34,8 @@ PROFILES = {
     "quick": "This is the quick run, with few seeds and short searches. The full run has firmer numbers.",
     "full": "This is the full run.",
 }
-DECLARED_CASE = "paper-reading"  # It best matches what the paper publishes, and gives the tally of verdicts.
-PAPER_CASES = (DEFAULT_CASE, "c101-40")
+PAPER_CASES = (DEFAULT_CASE, "c101-40")  # Solomon's orders as they are.
+STUDIED_CASES = (DECLARED_CASE, DEFAULT_CASE)
 ANSWER = "answer.md"  # Beside a chapter's tables.
 # What every notebook takes, before the values of its own design.
 COMMON = (
@@ -115,7 +116,7 @@ class Chapter:
 
     @classmethod
     def from_parameters(
-        cls, name: str, parameters: Mapping[str, Any], default_cases: Iterable[str] = PAPER_CASES
+        cls, name: str, parameters: Mapping[str, Any], default_cases: Iterable[str] = STUDIED_CASES
     ) -> Self:
         """From a notebook's `globals()`. In a build of the book, the notebook's file name replaces `name`.
 

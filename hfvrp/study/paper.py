@@ -1,12 +1,18 @@
 """The paper's figures and claims, from data/paper."""
 
+from collections.abc import Iterator
+from fnmatch import filter as matching
 from functools import cache
 from typing import Any, NamedTuple
 
 import pandas as pd
 import yaml
 
-from hfvrp.io.bundled import DATA
+from hfvrp.io.bundled import DATA, builtin_cases
+from hfvrp.io.cases import load_case
+from hfvrp.model.case import Case
+
+DECLARED_CASE = "paper-reading"  # It best matches what the paper publishes, and gives the tally of verdicts.
 
 
 class Check(NamedTuple):
@@ -17,6 +23,10 @@ class Check(NamedTuple):
     paper: float | None
     neutral: float | None = None
     fitted: bool = False
+    fitted_by: tuple[str, ...] = ()
+    above: float = 0
+    timed: bool = False
+    assumed: bool = False
 
 
 @cache
@@ -40,8 +50,9 @@ def table(key: str) -> pd.DataFrame:
 
 
 def claims() -> pd.DataFrame:
-    """Every claim, numbered from 1: its section, its words, and its chapter or why it has no test."""
-    listed = pd.DataFrame(_read("claims"), columns=["section", "claim", "chapter", "untestable"]).fillna("")
+    """Every claim, numbered from 1: its section, words and gist, and its chapter or why it has no test."""
+    columns = ["section", "claim", "chapter", "untestable", "topic"]
+    listed = pd.DataFrame(_read("claims"), columns=columns).fillna("")
     return listed.set_axis(pd.RangeIndex(1, len(listed) + 1, name="number"))
 
 
@@ -49,7 +60,43 @@ def claims() -> pd.DataFrame:
 def checks() -> dict[str, Check]:
     """Every measurable part of a claim, by its key in claims.yml."""
     return {
-        key: Check(number, paper=None if key.startswith("holds.") else figure(key), **fields)
+        key: Check(
+            number,
+            paper=None if key.startswith("holds.") else figure(key),
+            fitted="fitted_by" in fields,
+            **fields | {"fitted_by": tuple(fields.get("fitted_by", ()))},
+        )
         for number, claim in enumerate(_read("claims"), start=1)
         for key, fields in claim.get("checks", {}).items()
     }
+
+
+@cache
+def _fitted_values(name: str) -> dict[str, Any]:
+    """The parameters of a built-in case whose lines in its params.yml say `# fitted`."""
+    text = (builtin_cases()[name] / "params.yml").read_text(encoding="utf-8")
+
+    def marked(section: Any, prefix: str) -> Iterator[str]:
+        for key, value in section.value:
+            if "# fitted" in text.splitlines()[key.start_mark.line]:
+                yield prefix + key.value
+            if isinstance(value, yaml.MappingNode):
+                yield from marked(value, f"{prefix}{key.value}.")
+
+    values = load_case(name).params.table()["value"]
+    return {key: values[key] for key in marked(yaml.compose(text), "") if key in values}
+
+
+def still_fitted(case: Case) -> list[str]:
+    """The parameters of one of the paper's cases that we fitted, and that you have not replaced."""
+    values = case.params.table()["value"]
+    return [key for key, fitted in _fitted_values(case.name).items() if values.get(key) == fitted]
+
+
+def fitted_checks(case: Case | str) -> set[str]:
+    """The checks that a fitted value reaches. If the case is not built in, those that one could reach."""
+    name = case if isinstance(case, str) else case.name
+    if name not in builtin_cases():
+        return {key for key, check in checks().items() if check.fitted}
+    fitted = list(_fitted_values(name)) if isinstance(case, str) else still_fitted(case)
+    return {key for key, check in checks().items() if any(matching(fitted, each) for each in check.fitted_by)}

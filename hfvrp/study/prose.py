@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from hfvrp.study.paper import DECLARED_CASE
+
 ALGORITHM_NAMES = {
     "hybrid": "the paper's hybrid",
     "nsga2": "NSGA-II",
@@ -47,8 +49,9 @@ def span(values: Iterable[float], form: str = "z.1f") -> str:
 
 
 def by_case(values: pd.Series, form: str = "{:z.1f} %") -> str:
-    """Such as '0.3 % in r101-40 and 2.8 % in c101-40': each case's mean, from values indexed by `case`."""
-    means = values.astype(float).groupby("case").mean().sort_index(ascending=False)  # r101-40 comes first.
+    """Such as '0.3 % in one case and 2.8 % in another': each case's mean, from values indexed by `case`."""
+    means = values.astype(float).groupby("case").mean().sort_index(ascending=False)
+    means = means.sort_index(key=lambda names: names != DECLARED_CASE, kind="stable")  # It comes first.
     return listed(
         f"{'no figure' if pd.isna(mean) else form.format(mean)} in {literal(name)}"
         for name, mean in means.items()

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 CONFIDENCE = 0.95
+REDRAWS, PERMUTATIONS = 1000, 9999
 NO_PLAN = "no plan"  # The column of reasons in a summary.
 SAME = 1e-10  # Seeds that reach the same plan differ by this share at most, through the order of sums.
 
@@ -96,16 +97,61 @@ def holm(p_values: ArrayLike) -> np.ndarray:
 def rank_tests(samples: pd.DataFrame, reference: str) -> pd.DataFrame:
     """Two-sided Mann-Whitney tests of column `reference` against each other column; a row is a seed.
 
-    `reference lower` is the chance that a run of the reference gives the lower value. An infeasible run
-    (NaN) ranks behind every other.
+    They are exact, with ties too. `reference lower` is the chance that a run of the reference gives the
+    lower value. An infeasible run (NaN) ranks behind every other.
     """
-    from scipy.stats import mannwhitneyu  # Slow to import, and most chapters do without it.
-
     ranked = samples.round(6).fillna(math.inf)  # Equal plans tie, whatever the order of summation.
-    tests = {name: mannwhitneyu(ranked[name], ranked[reference]) for name in ranked if name != reference}
-    table = pd.DataFrame(
-        [(test.statistic / len(ranked) ** 2, test.pvalue) for test in tests.values()],
-        index=list(tests),
-        columns=["reference lower", "p"],
-    ).fillna({"p": 1.0})
+    tests = {name: _rank_test(ranked[name], ranked[reference]) for name in ranked if name != reference}
+    table = pd.DataFrame(list(tests.values()), list(tests), ["reference lower", "p"])
     return table.assign(**{"p (Holm)": holm(table["p"])})
+
+
+def _rank_test(other: pd.Series, reference: pd.Series) -> tuple[float, float]:
+    """Counts all ways to share the ranks. scipy's exact test ignores ties, and its permutations are slow."""
+    size = len(other)
+    doubled = (2 * pd.concat([other, reference]).rank()).to_numpy(int)  # A tie's mean rank may end in a half.
+    ways = np.zeros((size + 1, doubled.sum() + 1))  # To pick so many ranks, with such a sum.
+    ways[0, 0] = 1
+    for rank in doubled:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    found, middle = doubled[:size].sum(), doubled.sum() / 2
+    as_far = np.abs(np.arange(ways.shape[1]) - middle) >= abs(found - middle)
+    return (found - size * (size + 1)) / (2 * size**2), ways[size, as_far].sum() / ways[size].sum()
+
+
+def rank_correlations(values: pd.DataFrame, outcome: pd.Series) -> pd.DataFrame:
+    """Spearman's `rho` of each column with `outcome`, and its two-sided `p` from random permutations.
+
+    `p (Holm)` allows for testing all columns. Rows without an outcome are left out, and so are columns that
+    do not vary.
+    """
+    known = outcome.round(6).dropna()
+    ranks = values.loc[known.index].rank()
+    ranks = ranks.loc[:, (ranks.nunique() > 1) & (known.nunique() > 1)]
+    scaled, target = (((each - each.mean()) / each.std(ddof=0)).to_numpy() for each in (ranks, known.rank()))
+    shuffled = np.random.default_rng(1).permuted(np.tile(target, (PERMUTATIONS, 1)), axis=1)
+    rho, by_chance = target @ scaled / len(known), shuffled @ scaled / len(known)
+    p = (1 + (np.abs(by_chance) >= np.abs(rho) - SAME).sum(axis=0)) / (1 + PERMUTATIONS)
+    return pd.DataFrame({"rho": rho, "p": p, "p (Holm)": holm(p)}, ranks.columns)
+
+
+def redraw(runs: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
+    """The bootstrap: 1,000 copies of a table, in which each group's runs are drawn again with replacement.
+
+    The column `draw` numbers the copies, and draw 0 is the table as it is. It gives an interval for what is
+    not a mean, such as the best of ten runs.
+    """
+    rng, parts = np.random.default_rng(1), []
+    for _, group in runs.groupby(list(by), sort=False):
+        picks = np.vstack([np.arange(len(group)), rng.integers(len(group), size=(REDRAWS, len(group)))])
+        parts.append(group.iloc[picks.ravel()].assign(draw=np.arange(REDRAWS + 1).repeat(len(group))))
+    return pd.concat(parts, ignore_index=True)
+
+
+def percentiles(draws: ArrayLike) -> Interval:
+    """From one value for each draw of `redraw`: that of draw 0, and the middle 95 % of all."""
+    values = np.asarray(draws, dtype=float)
+    if not np.isfinite(values[0]):
+        return interval([])
+    low, high = np.nanquantile(values, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2]).tolist()
+    return Interval(float(values[0]), low, high, len(values))

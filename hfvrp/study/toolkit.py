@@ -6,12 +6,22 @@ from hfvrp.model.geometry import offsets_km
 from hfvrp.model.trip import satisfaction
 from hfvrp.model.units import clock
 from hfvrp.solvers import ALGORITHMS
-from hfvrp.study import paper, verdicts
+from hfvrp.study import paper, rule, verdicts
 from hfvrp.study.chapter import Chapter
 from hfvrp.study.performance import converged_at, cost_after, hypervolumes
 from hfvrp.study.prose import algorithm_name, by_case, listed, literal, span
 from hfvrp.study.runner import Run, run_table
-from hfvrp.study.statistics import holm, interval, paired_rise, rank_tests, rise, saving, summarise
+from hfvrp.study.statistics import (
+    holm,
+    interval,
+    paired_rise,
+    rank_correlations,
+    rank_tests,
+    redraw,
+    rise,
+    saving,
+    summarise,
+)
 from hfvrp.study.variations import (
     can_move,
     depot_shift_km,
@@ -26,6 +36,6 @@ __all__ = [
     "ALGORITHMS", "DATA", "Chapter", "Evidence", "Run", "algorithm_name", "best_start", "by_case",
     "can_move", "clock", "converged_at", "cost_after", "cost_keys", "depot_shift_km", "fleet_size", "holm",
     "hypervolumes", "interval", "listed", "literal", "mean_distance_km", "offsets_km", "paired_rise",
-    "paper", "rank_tests", "rise", "run_table", "satisfaction", "saving", "span", "summarise", "trip_costs",
-    "verdicts", "with_steady_speed",
+    "paper", "rank_correlations", "rank_tests", "redraw", "rise", "rule", "run_table", "satisfaction",
+    "saving", "span", "summarise", "trip_costs", "verdicts", "with_steady_speed",
 ]  # fmt: skip

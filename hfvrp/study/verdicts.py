@@ -1,5 +1,7 @@
-"""The one rule that turns measurements into verdicts on the paper's claims."""
+"""Collect what the chapters measure, and apply the rule to it."""
 
+import math
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -7,134 +9,211 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from hfvrp.model.case import Case
 from hfvrp.study import paper
 from hfvrp.study.chapter import Chapter
-from hfvrp.study.performance import weakest
-from hfvrp.study.prose import unbroken
-from hfvrp.study.statistics import Interval, interval
+from hfvrp.study.rule import (
+    DEPENDS,
+    DIRECTION,
+    EFFECT_TOLERANCE,
+    INCONCLUSIVE,
+    LEVEL_TOLERANCE,
+    NOT_REPRODUCED,
+    NOT_RUN,
+    REPRODUCED,
+    UNTESTABLE,
+    VERDICTS,
+    across_readings,
+    judge,
+    of_claim,
+)  # fmt: skip
+from hfvrp.study.statistics import Interval, interval, percentiles
 
-REPRODUCED, DIRECTION, NOT_REPRODUCED = "reproduced", "direction only", "not reproduced"
-UNTESTABLE, NOT_RUN = "cannot be tested", "not run"
-BEST_FIRST = (REPRODUCED, DIRECTION, NOT_REPRODUCED, UNTESTABLE, NOT_RUN)
+__all__ = [
+    "BEST_FIRST", "DEPENDS", "DIRECTION", "EFFECT_TOLERANCE", "INCONCLUSIVE", "LEVEL_TOLERANCE",
+    "NOT_REPRODUCED", "NOT_RUN", "REPRODUCED", "UNTESTABLE", "VERDICTS", "Evidence", "decide", "gather",
+    "judge", "side_by_side", "verdicts",
+]  # fmt: skip
 
-EFFECT_TOLERANCE = 0.20  # Of the distance between the paper's figure and "no effect".
-LEVEL_TOLERANCE = 0.02  # Of the paper's figure.
-TIE = 1e-6  # A smaller margin is rounding noise.
-COLUMNS = ["check", "case", "what", "paper", "ours", "low", "high", "runs", "verdict", "fitted", "timed"]
+BEST_FIRST = (REPRODUCED, DIRECTION, NOT_REPRODUCED, UNTESTABLE, NOT_RUN)  # The words of `verdicts`.
+EXCUSES = ["fitted", "timed", "assumed"]  # Why a check may be no test.
+COLUMNS = ["check", "case", "what", "paper", "ours", "low", "high", "runs", "verdict", *EXCUSES]
+HOLDS, FAILS, ALWAYS_FAILS = "holds", "fails", "fails under every reading"
 LEGEND = (
-    "Ours is a mean over seeds, ± its 95 % confidence interval where that does not round to zero. "
-    "“Direction only” means the paper's sign but not its size. “Fitted” means that our prices were tuned to "
-    "match the figure, so it tests nothing. The chapter of verdicts gives the whole rule."
+    "Ours has its 95 % interval in brackets, unless that is too narrow to show. “Direction only” means at "
+    "least a quarter of the paper's effect, but not its size. “Inconclusive” means that the runs cannot "
+    "tell. Agreement is no evidence if the case was “fitted” to the figure. Nor do we judge what is “timed” "
+    "on a machine, or follows from what we “assumed”."
 )
-
-
-def judge(check: paper.Check, ours: Interval) -> str:
-    """The verdict on one check in one case."""
-    if check.fitted or not ours.runs:
-        return UNTESTABLE
-    if check.paper is None:
-        return REPRODUCED if ours.low > TIE else NOT_REPRODUCED
-    miss = abs(ours.mean - check.paper)
-    if check.neutral is None:
-        return REPRODUCED if miss <= LEVEL_TOLERANCE * abs(check.paper) else NOT_REPRODUCED
-    effect = check.paper - check.neutral
-    clearance = ours.low - check.neutral if effect > 0 else check.neutral - ours.high
-    if clearance <= TIE:
-        return NOT_REPRODUCED
-    return REPRODUCED if miss <= EFFECT_TOLERANCE * abs(effect) else DIRECTION
 
 
 class Evidence:
     """What one chapter measured. `show` hands it on to the chapter of verdicts."""
 
     def __init__(self) -> None:
-        self._rows: dict[tuple[str, str], list[Any]] = {}
+        self._found: dict[tuple[str, str], tuple[paper.Check, Interval]] = {}
 
     def add(self, key: str, case: str, samples: ArrayLike, *, timed: bool = False) -> None:
-        """Record one value for each seed on a check of claims.yml. True and false count as 1 and -1."""
-        check, values = paper.checks()[key], np.asarray(samples)
-        ours = interval(np.where(values, 1, -1) if values.dtype == bool else values)
-        judged = [judge(check, ours), check.fitted, timed]
-        self._rows[key, case] = [key, case, check.what, check.paper, *ours, *judged]
+        """Record one value for each seed on a check of claims.yml. True and false count as 1 and -1.
 
-    def measure(self, key: str, samples: pd.Series | pd.DataFrame, *, timed: bool = False) -> None:
+        A single value is taken as exact. `timed` marks a quantity that depends on the machine's speed.
+        """
+        check = paper.checks()[key]
+        self._found[key, case] = check._replace(timed=timed or check.timed), interval(_signed(samples))
+
+    def measure(
+        self,
+        key: str,
+        samples: pd.Series | pd.DataFrame,
+        *,
+        redrawn_from: int | None = None,
+        assumed: Collection[str] = (),
+    ) -> None:
         """`add` for all cases at once. The index of `samples` has a level `case`, and a row is one seed.
 
-        With several columns the claim is about each of them, so the one with the lowest mean decides.
-        `timed` marks a quantity that depends on the machine's speed.
+        With several columns the claim is about each of them, so the lowest decides. If the rows come from
+        `redraw`, `redrawn_from` is the number of seeds. One seed says nothing of luck, and settles nothing.
+        `assumed` names the cases in which the outcome follows from an assumption of ours.
 
         >>> evidence.measure("holds.capacity_saves", saving(cost[2], cost[1]))
         """
-        for case, seeds in samples.groupby(level="case"):
-            self.add(key, str(case), weakest(seeds) if seeds.ndim == 2 else seeds, timed=timed)
+        for case, rows in pd.DataFrame(samples).groupby(level="case"):
+            estimate = percentiles if redrawn_from else interval
+            each = [estimate(_signed(rows[column])) for column in rows] or [interval([])]
+            mean, low, high, runs = np.min(each, axis=0).tolist()
+            runs = int(min(runs, redrawn_from or runs))
+            ours = Interval(mean, -math.inf, math.inf, 1) if runs == 1 else Interval(mean, low, high, runs)
+            self._found[key, str(case)] = paper.checks()[key]._replace(assumed=case in assumed), ours
 
-    def table(self) -> pd.DataFrame:
-        return pd.DataFrame(list(self._rows.values()), columns=COLUMNS).astype({"paper": float})
+    def table(self, cases: Mapping[str, Case] | None = None) -> pd.DataFrame:
+        """A row for each check and case. `cases` are those that were solved, if their values were changed."""
+        fitted = {name: paper.fitted_checks((cases or {}).get(name, name)) for _, name in self._found}
+        rows = []
+        for (key, name), (check, ours) in self._found.items():
+            check = check._replace(fitted=key in fitted[name])
+            excuses = [getattr(check, excuse) for excuse in EXCUSES]
+            rows.append([key, name, check.what, check.paper, *ours, judge(check, ours), *excuses])
+        return pd.DataFrame(rows, columns=COLUMNS).astype({"paper": float})
 
     def show(self, chapter: Chapter) -> None:
         """Save the evidence, and show it beside the paper's figures. A user's own case gets neither."""
         if not chapter.about_paper:
             chapter.say("The claims are about the paper's own cases, so this run gives no verdicts.")
             return
-        table = chapter.in_order(self.table().set_index("case")).reset_index()[COLUMNS]
+        table = chapter.in_order(self.table(chapter.cases).set_index("case")).reset_index()[COLUMNS]
         chapter.save("evidence", table)
-        figures = ["ours", "low", "high", "verdict"]
-        unchecked = figures if table["timed"].any() else []
-        chapter.save("beside-the-paper", table[["what", "case", "paper", *figures]], unchecked)
         if len(table):
-            chapter.show(side_by_side(table), f"The paper's claims beside our measurements. {LEGEND}")
+            shown = side_by_side(table)
+            numbers = shown.index.get_level_values("no.")
+            chapter.show(
+                shown.droplevel("no."),
+                f"The paper's claims beside our measurements. Each links to its final verdict. {LEGEND}",
+                name="evidence",
+                firm=True,
+                anchors=np.where(numbers.duplicated(), "", numbers.map("claim-{}".format)),
+                links={"claim": numbers.map("17-verdicts.html#claim-{}".format)},
+            )
+
+
+def _signed(samples: ArrayLike) -> np.ndarray:
+    values = np.asarray(samples)
+    return np.where(values, 1, -1) if values.dtype == bool else values
 
 
 def side_by_side(evidence: pd.DataFrame) -> pd.DataFrame:
     """A row for each check, in the paper's order: its claim, the paper's figure, and ours in each case."""
-    claims, rows = paper.claims()["claim"], dict[tuple[str, str], dict[str, str]]()
+    claims, rows = paper.claims()["claim"], dict[tuple[int, str, str], dict[str, str]]()
     for key, check in paper.checks().items():
         for row in evidence[evidence["check"] == key].itertuples():
-            published, ours = "more than 0" if check.paper is None else f"{check.paper:,g}", _rounded(row)
+            published = f"more than {check.above:g}" if check.paper is None else f"{check.paper:,g}"
+            ours = _rounded(row)
             if check.what.endswith("?"):
                 published, ours = "yes", {1: "yes", -1: "no"}.get(row.ours, "under some seeds")
-            cells = rows.setdefault((claims[check.claim], check.what), {"the paper": published})
-            cells[row.case] = f"{ours}, {'fitted' if check.fitted else row.verdict}"
-    index = pd.MultiIndex.from_tuples(list(rows), names=["claim", "what we measure"])
+            cells = rows.setdefault((check.claim, claims[check.claim], check.what), {"the paper": published})
+            words = [each for each in EXCUSES if getattr(row, each)]
+            cells[row.case] = ", ".join([ours, *words, *[row.verdict] * (row.verdict != UNTESTABLE)])
+    index = pd.MultiIndex.from_tuples(list(rows), names=["no.", "claim", "what we measure"])
     return pd.DataFrame(list(rows.values()), index)
 
 
 def _rounded(row: Any) -> str:
-    """Our mean to about three figures, and its noise to the same decimal."""
-    size = max(abs(row.ours), row.high - row.ours)
-    decimals = 0 if size >= 100 or not size else 1 if size >= 10 else 2 if size >= 1 else 3
-    ours = Interval(row.ours, row.low, row.high, row.runs)
-    return unbroken(f"{ours:,.{decimals}f}") if row.runs else "no figure"
+    """Our value to about three figures, and its interval to the same decimal."""
+    if not row.runs:
+        return "no figure"
+    ends = [end for end in (row.low, row.high) if math.isfinite(end)]
+    size = max(map(abs, [row.ours, *ends]))
+    decimals = 0 if size >= 100 or size < 1e-9 else 1 if size >= 10 else 2 if size >= 1 else 3
+    ours, *texts = (f"{value:z,.{decimals}f}" for value in [row.ours, *ends])
+    return ours if len(set(texts)) == 1 else f"{ours} ({' to '.join(texts) or 'one seed'})"
 
 
 def gather(tables: Path) -> pd.DataFrame:
     """The evidence that the chapters have saved below `tables`, with the number of each row's claim."""
     saved = [pd.read_csv(file) for file in sorted(tables.rglob("*evidence.csv"))]
-    saved = [part[COLUMNS] for part in saved if len(part) and set(COLUMNS) <= set(part.columns)]
-    evidence = pd.concat(saved, ignore_index=True) if saved else Evidence().table()
-    evidence = evidence[evidence["check"].isin(list(paper.checks()))].drop_duplicates(["check", "case"])
-    evidence.insert(0, "number", [paper.checks()[key].claim for key in evidence["check"]])
-    return evidence.sort_values("number", kind="stable", ignore_index=True)
+    saved = [part for part in saved if len(part) and set(COLUMNS) - {"assumed"} <= set(part.columns)]
+    return _judged(pd.concat(saved, ignore_index=True) if saved else Evidence().table())
+
+
+def _judged(evidence: pd.DataFrame) -> pd.DataFrame:
+    """Saved rows, under today's claims and rule."""
+    rows = evidence.reindex(columns=COLUMNS).drop_duplicates(["check", "case"])
+    rows = rows[rows["check"].isin(list(paper.checks()))].astype({"case": str})
+    rows[EXCUSES] = rows[EXCUSES].eq(True)
+    checks = [
+        paper.checks()[row.check]._replace(fitted=row.fitted, timed=row.timed, assumed=row.assumed)
+        for row in rows.itertuples()
+    ]
+    intervals = map(Interval._make, rows[["ours", "low", "high", "runs"]].to_numpy(float))
+    rows["verdict"] = list(map(judge, checks, intervals))
+    rows.insert(0, "number", [check.claim for check in checks])
+    return rows.sort_values("number", kind="stable", ignore_index=True)
+
+
+def _by_case(evidence: pd.DataFrame) -> pd.DataFrame:
+    """A row for each claim, and a column of verdicts for each case."""
+    claims, cases = paper.claims(), list(evidence["case"].unique())
+    found = evidence.set_index(["check", "case"])["verdict"].to_dict()
+    owed = {no: [key for key, check in paper.checks().items() if check.claim == no] for no in claims.index}
+    rows = [
+        [of_claim([found.get((key, case), NOT_RUN) for key in keys] or [UNTESTABLE]) for case in cases]
+        for keys in owed.values()
+    ]
+    return pd.DataFrame(rows, claims.index, cases)
+
+
+def decide(
+    evidence: pd.DataFrame, readings: pd.DataFrame | None = None, declared: str = paper.DECLARED_CASE
+) -> pd.DataFrame:
+    """Each claim's `verdict` in the `declared` case, and a column of verdicts for each case.
+
+    `readings` is the evidence under each reading that fits the paper. The column `readings` counts those
+    that measured a claim, and `finding` sums up: whether it holds, fails, or depends on unpublished values.
+    """
+    claims, cases = paper.claims(), _by_case(evidence)
+    if declared not in cases:
+        cases[declared] = np.where(claims["untestable"] == "", NOT_RUN, UNTESTABLE)
+    others = _by_case(_judged(Evidence().table() if readings is None else readings))
+    tested = ~others.isin([NOT_RUN, UNTESTABLE]) & ~cases[[declared]].isin([NOT_RUN, UNTESTABLE]).to_numpy()
+    final = pd.Series({no: across_readings(own, list(others.loc[no])) for no, own in cases[declared].items()})
+    counts = {
+        "readings": tested.sum(axis=1),
+        "readings_hold": (tested & others.isin([REPRODUCED, DIRECTION])).sum(axis=1),
+        "readings_fail": (tested & others.isin([NOT_REPRODUCED])).sum(axis=1),
+    }
+    finding = final.map({REPRODUCED: HOLDS, NOT_REPRODUCED: FAILS, DEPENDS: DEPENDS}).fillna("")
+    everywhere = (counts["readings"] > 0) & (counts["readings_fail"] == len(others.columns))
+    finding = finding.mask((finding == FAILS) & everywhere, ALWAYS_FAILS)
+    return claims.assign(verdict=final, finding=finding, **counts).join(cases)
 
 
 def verdicts(evidence: pd.DataFrame) -> pd.DataFrame:
-    """Each claim's verdict: that of its weakest check, in the case that is kindest to it."""
-    claims = paper.claims()
-    rows = []
-    for number, claim in claims.iterrows():
-        owed = {key for key, check in paper.checks().items() if check.claim == number}
-        found = evidence[evidence["check"].isin(owed)]
-        by_case = {case: _weakest(checks, owed) for case, checks in found.groupby("case", sort=False)}
-        kindest = min(by_case, key=lambda case: BEST_FIRST.index(by_case[case]), default="")
-        verdict = by_case.get(kindest, UNTESTABLE if claim["untestable"] else NOT_RUN)
-        rows.append(
-            (kindest, verdict, bool(len(found) and found["fitted"].all()), bool(found["timed"].any()))
-        )
-    return claims.join(pd.DataFrame(rows, index=claims.index, columns=["case", "verdict", "fitted", "timed"]))
+    """The tally that notebooks of version 0.1 describe. New ones call `decide`.
 
-
-def _weakest(checks: pd.DataFrame, owed: set[str]) -> str:
-    if owed - set(checks["check"]):
-        return NOT_RUN
-    words = set(checks["verdict"][~checks["fitted"].astype(bool)])
-    return NOT_REPRODUCED if NOT_REPRODUCED in words else max(words, key=BEST_FIRST.index, default=UNTESTABLE)
+    Each claim takes the case that is kindest to it, and what is inconclusive counts as not reproduced.
+    """
+    claims, cases = paper.claims(), _by_case(evidence).replace(INCONCLUSIVE, NOT_REPRODUCED)
+    cases[""] = np.where(claims["untestable"] == "", NOT_RUN, UNTESTABLE)
+    ranks = cases[sorted(cases, key=bool)].map(BEST_FIRST.index)
+    flags = evidence.groupby("number").agg({"fitted": "all", "timed": "any"}).reindex(claims.index).eq(True)
+    kindest = {"case": ranks.idxmin(axis=1), "verdict": ranks.min(axis=1).map(BEST_FIRST.__getitem__)}
+    return claims.assign(**kindest).join(flags)
