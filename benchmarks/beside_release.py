@@ -105,8 +105,9 @@ if __name__ == "__main__":
     options = arguments(__doc__, has_trial=True)
     seconds = options.trial or 2
     release.tree()  # Once, before the runs that share it.
+    # Each alone. Side by side, the shorter would be slowed throughout, and the longer only in part.
+    firsts = [jobs(("first solve", "r101-40", each, partial(first_solve, each))) for each in (RELEASED, OURS)]
     waits = jobs(
-        *(("first solve", "r101-40", solver, partial(first_solve, solver)) for solver in (RELEASED, OURS)),
         *(
             ("start", f"{change}, in {process}", OURS, partial(start, change, process))
             for change in ("an edited term", "a changed parameter")
@@ -118,7 +119,7 @@ if __name__ == "__main__":
         ("iterations", "no terms", OURS, partial(speed, OURS, None, seconds)),
         ("iterations", "two terms", OURS, partial(speed, OURS, TERMS, seconds)),
     )
-    runs = measure("release", options, waits, speeds | contests(sample(), options, RELEASED))
+    runs = measure("release", options, *firsts, waits, speeds | contests(sample(), options, RELEASED))
     if "suite" in runs:
         print(means(runs))
     if not options.only:

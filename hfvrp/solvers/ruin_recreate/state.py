@@ -32,7 +32,9 @@ SETTINGS = record(
     longest_string=float,
     tail_swaps=float,  # The share of ruins that also exchange two routes' tails.
     most_routes=int,
-    sizes_differ=bool,  # Whether vehicles differ in capacity.
+    # The addresses of two kernels, or 0 if all vehicles are of one size.
+    fit_vehicles=int,
+    place_in_larger_vehicle=int,
     weight=float,  # The price of a unit of lost satisfaction.
     allowed_loss=float,
     floor_price=float,  # Of each unit of loss beyond the allowed.

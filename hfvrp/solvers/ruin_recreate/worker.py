@@ -14,6 +14,7 @@ from hfvrp.solvers.ruin_recreate.annealing import ANNEAL, CONSTRUCT, LOAD, REPAI
 from hfvrp.solvers.ruin_recreate.archive import new_archive
 from hfvrp.solvers.ruin_recreate.penalised import PenalisedSearch
 from hfvrp.solvers.ruin_recreate.state import Search, geography, new_search
+from hfvrp.solvers.ruin_recreate.vehicles import compile_size_moves
 from hfvrp.solvers.task import Task
 
 # Each plan of the front is priced again in plain Python, so a large case gets fewer.
@@ -69,7 +70,7 @@ class Worker:
         self.totals, self.settings = self.search.solution.totals, self.search.settings
         for name in ("removed", "longest_string", "tail_swaps"):
             self.settings[name] = getattr(problem.case.params.solver.ruin_recreate, name)
-        self.settings["sizes_differ"] = np.ptp(problem.vehicles["capacity"]) > 0
+        compile_size_moves(self.search)
         self.penalised: PenalisedSearch | None = None
         self.iteration, self.number = 0, number
         self.on_step: Callable[[], None] = lambda: None
