@@ -31,6 +31,8 @@ SAMPLES = {
     "pickup-delivery": (5, "rdp101"),
     "ortec": (5, "ORTEC-VRPTW-ASYM-6a265c9a-d1-n201-k13"),
 }
+# These sets have so few instances, and their runs differ so much, that one seed says nothing.
+NOISY, SEEDS = ("homberger", "ortec"), (1, 2, 3, 4)
 
 
 def sample() -> list[Instance]:
@@ -119,7 +121,11 @@ if __name__ == "__main__":
         ("iterations", "no terms", OURS, partial(speed, OURS, None, seconds)),
         ("iterations", "two terms", OURS, partial(speed, OURS, TERMS, seconds)),
     )
-    runs = measure("release", options, *firsts, waits, speeds | contests(sample(), options, RELEASED))
+    searches: dict[str, Job] = {}
+    for seed in SEEDS:
+        chosen = [each for each in sample() if seed == 1 or each.suite in NOISY]
+        searches |= contests(chosen, options, RELEASED, seed=seed)
+    runs = measure("release", options, *firsts, waits, speeds | searches)
     if "suite" in runs:
         print(means(runs))
     if not options.only:

@@ -54,11 +54,13 @@ def run(instance: Instance, solver: str, seed: int = 1, overrides: Mapping[str, 
     }
 
 
-def contests(chosen: Iterable[Instance], options: argparse.Namespace, *rivals: str) -> dict[str, Job]:
+def contests(
+    chosen: Iterable[Instance], options: argparse.Namespace, *rivals: str, seed: int = 1
+) -> dict[str, Job]:
     """A run of ours, of each of `rivals` and of each of its own peers on every instance. Long ones first."""
     return {
-        f"{instance.suite} {instance.name} {solver}": partial(
-            run, instance._replace(seconds=options.trial or instance.seconds), solver
+        f"{instance.suite} {instance.name} {solver} {seed}": partial(
+            run, instance._replace(seconds=options.trial or instance.seconds), solver, seed
         )
         for instance in sorted(chosen, key=lambda instance: -instance.seconds)
         for solver in (OURS, *rivals, *instance.peers)
@@ -74,7 +76,7 @@ def mean_of(runs: pd.DataFrame, suite: str, column: str, *solvers: str) -> list[
     """Each solver's mean, on the instances where every rival is feasible. NaN if a plan of ours is not."""
     runs = runs[runs["suite"] == suite]
     values = runs.assign(**{column: runs[column].where(runs["feasible"].astype(bool))})
-    table = values.pivot(index="instance", columns="solver", values=column)[list(solvers)]
+    table = values.pivot(index=["instance", "seed"], columns="solver", values=column)[list(solvers)]
     return list(table.dropna(subset=[each for each in solvers if each != OURS]).mean(skipna=False))
 
 
