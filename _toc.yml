@@ -9,6 +9,7 @@ parts:
       - file: notebooks/03-algorithm
       - file: notebooks/04-solution
       - file: notebooks/05-calibration
+      - file: notebooks/22-readings
       - file: book/paper-notes
   - caption: How good is the search?
     chapters:

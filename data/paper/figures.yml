@@ -7,6 +7,7 @@ solution:  # Section 3.2(1). The variable and window costs are from table 3.
   total_cost: 7008.473
   satisfaction: 0.84122
   vehicles: {fuel: 6, electric: 6}
+  fixed_cost: 1800  # Not printed: the whole number that its share implies, 150 for each vehicle.
   share: {fixed: 25.7, variable: 28.97, spoilage: 13.48, refrigeration: 25.07}
 
 scale: {customers: [45, 92, 140]}  # Section 3.2(2).

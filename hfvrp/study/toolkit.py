@@ -6,7 +6,7 @@ from hfvrp.model.geometry import offsets_km
 from hfvrp.model.trip import satisfaction
 from hfvrp.model.units import clock
 from hfvrp.solvers import ALGORITHMS
-from hfvrp.study import paper, rule, verdicts
+from hfvrp.study import paper, readings, readings_fit, rule, verdicts
 from hfvrp.study.chapter import Chapter
 from hfvrp.study.performance import converged_at, cost_after, hypervolumes
 from hfvrp.study.prose import algorithm_name, by_case, listed, literal, span
@@ -33,9 +33,9 @@ from hfvrp.study.verdicts import Evidence
 from hfvrp.study.warm import best_start
 
 __all__ = [
-    "ALGORITHMS", "DATA", "Chapter", "Evidence", "Run", "algorithm_name", "best_start", "by_case",
-    "can_move", "clock", "converged_at", "cost_after", "cost_keys", "depot_shift_km", "fleet_size", "holm",
-    "hypervolumes", "interval", "listed", "literal", "mean_distance_km", "offsets_km", "paired_rise",
-    "paper", "rank_correlations", "rank_tests", "redraw", "rise", "rule", "run_table", "satisfaction",
-    "saving", "span", "summarise", "trip_costs", "verdicts", "with_steady_speed",
+    "ALGORITHMS", "DATA", "Chapter", "Evidence", "Run", "algorithm_name", "best_start", "by_case", "can_move",
+    "clock", "converged_at", "cost_after", "cost_keys", "depot_shift_km", "fleet_size", "holm",
+    "hypervolumes", "interval", "listed", "literal", "mean_distance_km", "offsets_km", "paired_rise", "paper",
+    "rank_correlations", "rank_tests", "readings", "readings_fit", "redraw", "rise", "rule", "run_table",
+    "satisfaction", "saving", "span", "summarise", "trip_costs", "verdicts", "with_steady_speed",
 ]  # fmt: skip
