@@ -29,6 +29,10 @@ parts:
       - file: notebooks/15-robustness
       - file: notebooks/16-beyond
       - file: notebooks/17-verdicts
+  - caption: A real carrier
+    chapters:
+      - file: notebooks/18-purchase
+      - file: notebooks/19-other-days
   - caption: Your own study
     chapters:
       - file: notebooks/21-own-question

@@ -18,12 +18,12 @@ DEPOT_HOURS = (300, 1440)
 WINDOW_MINUTES, SERVICE_MINUTES = 60, 10
 
 
-def nearest_places(places: pd.DataFrame, centre: int) -> pd.DataFrame:
+def nearest_places(places: pd.DataFrame, centre: int, count: int = CUSTOMERS) -> pd.DataFrame:
     """The centre itself, and then the places nearest to it."""
     lon, lat = np.radians(places["lon"]), np.radians(places["lat"])
     haversine = np.sin((lat - lat[centre]) / 2) ** 2
     haversine += np.cos(lat) * np.cos(lat[centre]) * np.sin((lon - lon[centre]) / 2) ** 2
-    return places.loc[haversine.sort_values(kind="stable").index[: 1 + CUSTOMERS]]
+    return places.loc[haversine.sort_values(kind="stable").index[: 1 + count]]
 
 
 def case_on(places: pd.DataFrame) -> pd.DataFrame:
@@ -44,11 +44,13 @@ def case_on(places: pd.DataFrame) -> pd.DataFrame:
     return nodes[["kind", "lon", "lat", "delivery", "ready", "due", "service", "geonameid"]]
 
 
-if __name__ == "__main__":
+def all_places() -> pd.DataFrame:
     cities = pd.DataFrame(GeonamesCache(min_city_population=500).get_cities().values())
-    cities = (
-        cities.rename(columns={"longitude": "lon", "latitude": "lat"}).set_index("geonameid").sort_index()
-    )
+    return cities.rename(columns={"longitude": "lon", "latitude": "lat"}).set_index("geonameid").sort_index()
+
+
+if __name__ == "__main__":
+    cities = all_places()
     for name, centre in CENTRES.items():
         case_on(nearest_places(cities, centre)).to_csv(
             Path(__file__).parent / name / "nodes.csv", lineterminator="\n"

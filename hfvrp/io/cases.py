@@ -73,6 +73,8 @@ def load_case(
         km, notes = read_matrix(matrix, nodes, DISTANCES)
         _add_notes(nodes, notes)
     loaded = Case(nodes, parameters, name, km, terms=terms)
+    if roads is None and "roads" in own and isinstance(source, Path):  # A case's folder may bring its own.
+        roads = next(source.parent.glob("roads.csv"), None)
     legs: dict[str, Any] = {}
     for given, quantity in ((minutes, TIMES), (roads, ROADS)):
         if given is not None:

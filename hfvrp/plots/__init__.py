@@ -4,6 +4,7 @@ from hfvrp.model.geometry import places
 from hfvrp.plots.interactive import day_player, front_explorer
 from hfvrp.plots.maps import case_map, routes
 from hfvrp.plots.search import convergence, cost_bars, front
+from hfvrp.plots.sliders import fleet_sliders
 from hfvrp.plots.studies import heat_map, responses, stacked_costs
 from hfvrp.plots.style import (
     COLOURS,
@@ -28,6 +29,7 @@ __all__ = [
     "convergence",
     "cost_bars",
     "day_player",
+    "fleet_sliders",
     "front",
     "front_explorer",
     "heat_map",

@@ -8,7 +8,9 @@ from hfvrp.model.units import clock
 from hfvrp.solvers import ALGORITHMS
 from hfvrp.study import paper, readings, readings_fit, rule, verdicts
 from hfvrp.study.chapter import Chapter
+from hfvrp.study.days import Year, evenly, scaled, stretched
 from hfvrp.study.performance import converged_at, cost_after, hypervolumes
+from hfvrp.study.pool import Pool
 from hfvrp.study.prose import algorithm_name, by_case, listed, literal, span
 from hfvrp.study.runner import Run, run_table
 from hfvrp.study.statistics import (
@@ -22,6 +24,7 @@ from hfvrp.study.statistics import (
     saving,
     summarise,
 )
+from hfvrp.study.tariff import with_hire
 from hfvrp.study.variations import (
     can_move,
     depot_shift_km,
@@ -33,9 +36,10 @@ from hfvrp.study.verdicts import Evidence
 from hfvrp.study.warm import best_start
 
 __all__ = [
-    "ALGORITHMS", "DATA", "Chapter", "Evidence", "Run", "algorithm_name", "best_start", "by_case", "can_move",
-    "clock", "converged_at", "cost_after", "cost_keys", "depot_shift_km", "fleet_size", "holm",
-    "hypervolumes", "interval", "listed", "literal", "mean_distance_km", "offsets_km", "paired_rise", "paper",
-    "rank_correlations", "rank_tests", "readings", "readings_fit", "redraw", "rise", "rule", "run_table",
-    "satisfaction", "saving", "span", "summarise", "trip_costs", "verdicts", "with_steady_speed",
+    "ALGORITHMS", "DATA", "Chapter", "Evidence", "Pool", "Run", "Year", "algorithm_name", "best_start",
+    "by_case", "can_move", "clock", "converged_at", "cost_after", "cost_keys", "depot_shift_km", "evenly",
+    "fleet_size", "holm", "hypervolumes", "interval", "listed", "literal", "mean_distance_km", "offsets_km",
+    "paired_rise", "paper", "rank_correlations", "rank_tests", "readings", "readings_fit", "redraw", "rise",
+    "rule", "run_table", "satisfaction", "saving", "scaled", "span", "stretched", "summarise", "trip_costs",
+    "verdicts", "with_hire", "with_steady_speed",
 ]  # fmt: skip

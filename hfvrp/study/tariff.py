@@ -1,0 +1,108 @@
+"""A day's bill as prices times quantities, so that a solved plan can be priced again without a search."""
+
+from collections.abc import Mapping
+from statistics import fmean
+
+import numpy as np
+
+from hfvrp.model.case import Case
+from hfvrp.model.costs import co2_kg, cooling_litres
+from hfvrp.model.trip import Trip
+
+HIRED = " (hired)"  # Ends the name of a type that is hired by the day.
+# What a plan takes of each of these is its vector of quantities. The last is not priced: see `quantities`.
+ITEMS = ("other", "diesel", "electricity", "carbon", "wage", "upkeep", "grid")
+
+
+def for_hire(case: Case) -> list[str]:
+    """The types that can be hired: those that burn fuel, or all if none does."""
+    types = case.params.vehicles
+    return [name for name, each in types.items() if not each.electric] or list(types)
+
+
+def with_hire(case: Case, fleet: Mapping[str, int], hire: float, owned: bool = True) -> Case:
+    """The case with so many trucks of each type, and any number more to be hired at `hire` yuan a day.
+
+    Trucks that are `owned` are paid for already, so they have no fixed cost.
+    """
+    types = {name: each.model_dump() for name, each in case.params.vehicles.items()}
+    hired = {"count": len(case.customers), "fixed_cost": hire}
+    trucks = {
+        name: each | {"count": int(fleet.get(name, 0)), "fixed_cost": 0 if owned else each["fixed_cost"]}
+        for name, each in types.items()
+    } | {name + HIRED: types[name] | hired for name in for_hire(case)}
+    return case.with_overrides({"vehicles": trucks, "dispatch.use_all_vehicles": False})
+
+
+class Tariff:
+    """The `prices` of a case, and what follows from other prices.
+
+    They are `diesel` (yuan/L), `electricity` (yuan/kWh), `carbon` (yuan/t), `wage` (yuan/h, the mean over
+    types), `premium` (yuan a day for the cheapest electric type above the cheapest fuel one), `hire` (yuan a
+    day), and two factors: `upkeep` on that of electric trucks, and `ownership` on every fixed cost.
+    """
+
+    def __init__(self, case: Case, hire: float) -> None:
+        self.types, given = case.params.vehicles, case.params.prices
+        wage = fmean(each.cost_per_hour for each in self.types.values())
+        self.wage_shares = {
+            name: each.cost_per_hour / wage if wage else 1 for name, each in self.types.items()
+        }
+        self.one_meter = given.refrigeration_per_kwh == given.electricity_per_kwh  # Then both move together.
+        fuel, electric = (
+            [each.fixed_cost for each in self.types.values() if each.electric == kind]
+            for kind in (False, True)
+        )
+        self.prices = {
+            "diesel": given.fuel_per_l,
+            "electricity": given.electricity_per_kwh,
+            "carbon": 1000 * given.carbon_per_kg,
+            "wage": wage,
+            "premium": min(electric) - min(fuel) if fuel and electric else 0.0,
+            "hire": hire,
+            "upkeep": 1.0,
+            "ownership": 1.0,
+        }
+
+    def rates(self, prices: Mapping[str, float]) -> np.ndarray:
+        """Yuan for one unit of each of the `ITEMS`."""
+        return np.array([{"other": 1, "grid": 0, **self.prices, **prices}[item] for item in ITEMS], float)
+
+    def fixed_costs(self, prices: Mapping[str, float]) -> np.ndarray:
+        """Yuan a day to own one truck of each type."""
+        now = self.prices | dict(prices)
+        extra = now["premium"] - self.prices["premium"]
+        fixed = [each.fixed_cost + extra * each.electric for each in self.types.values()]
+        return now["ownership"] * np.array(fixed)
+
+    def quantities(self, case: Case, trip: Trip, running_cost: float) -> np.ndarray:
+        """Other yuan, litres, kWh at the price of electricity, t of CO₂, hours, yuan of upkeep, all kWh."""
+        electric, burnt = trip.vehicle.electric, cooling_litres(trip)
+        driving_kwh, cooling_kwh = trip.driving_use * electric, 0 if burnt else trip.refrigeration_kwh
+        taken = np.array(
+            [
+                0.0,
+                burnt + trip.driving_use * (not electric),
+                driving_kwh + cooling_kwh * self.one_meter,
+                co2_kg(trip, case.params) / 1000,
+                trip.hours * self.wage_shares[trip.route.vehicle],
+                trip.km * trip.vehicle.cost_per_km * electric,
+                driving_kwh + cooling_kwh,
+            ]
+        )
+        taken[0] = running_cost - taken @ self.rates({})
+        return taken
+
+    def applied(self, case: Case, prices: Mapping[str, float]) -> Case:
+        """The case at these prices, for the solver."""
+        now = self.prices | dict(prices)
+        changes = {"prices.fuel_per_l": now["diesel"], "prices.carbon_per_kg": now["carbon"] / 1000}
+        for use in ["electricity", "refrigeration"] if self.one_meter else ["electricity"]:
+            changes[f"prices.{use}_per_kwh"] = now["electricity"]
+        for (name, each), fixed in zip(self.types.items(), self.fixed_costs(now).tolist(), strict=True):
+            changes |= {
+                f"vehicles.{name}.fixed_cost": fixed,
+                f"vehicles.{name}.cost_per_hour": now["wage"] * self.wage_shares[name],
+                f"vehicles.{name}.cost_per_km": each.cost_per_km * (now["upkeep"] if each.electric else 1),
+            }
+        return case.with_overrides(changes)
