@@ -59,8 +59,8 @@
   topic: the best plan uses six trucks of each kind
   chapter: 09-fleet
   checks:
-    solution.vehicles.fuel: {what: "Fuel vehicles in the cheapest plan of any mix, if vehicles may stay at the depot"}
-    solution.vehicles.electric: {what: "Electric vehicles in that plan"}
+    solution.vehicles.fuel: {what: "Fuel vehicles used when vehicles may stay at the depot"}
+    solution.vehicles.electric: {what: "Electric vehicles used when vehicles may stay at the depot"}
 
 - section: "3.2(2)"
   claim: Larger cases are served in full, at a cost that grows with size.
@@ -87,43 +87,43 @@
   topic: the algorithm's lead over a genetic one
   chapter: 07-comparison
   checks:
-    comparison.nsga2.saving: {what: "Best run's saving against plain NSGA-II (%)", neutral: 0}
+    comparison.nsga2.saving: {what: "Saving against NSGA-II at equal generations (%)", neutral: 0}
 - section: "3.3(1)"
   claim: The hybrid is cheaper than the ant colony by the stated share.
   topic: the algorithm's lead over an ant colony
   chapter: 07-comparison
   checks:
-    comparison.ant-colony.saving: {what: "Best run's saving against the plain ant colony (%)", neutral: 0}
+    comparison.ant-colony.saving: {what: "Saving against the ant colony at equal generations (%)", neutral: 0}
 - section: "3.3(1)"
   claim: The hybrid is cheaper than brain storm optimisation by the stated share.
   topic: the algorithm's lead over brain storm optimisation
   chapter: 07-comparison
   checks:
-    comparison.brain-storm.saving: {what: "Best run's saving against plain brain storm (%)", neutral: 0}
+    comparison.brain-storm.saving: {what: "Saving against brain storm at equal generations (%)", neutral: 0}
 - section: "3.3(1)"
   claim: The hybrid is cheaper than simulated annealing by the stated share.
   topic: the algorithm's lead over annealing
   chapter: 07-comparison
   checks:
-    comparison.annealing.saving: {what: "Best run's saving against plain annealing (%)", neutral: 0}
+    comparison.annealing.saving: {what: "Saving against annealing at equal generations (%)", neutral: 0}
 - section: "3.3(1)"
   claim: The hybrid is cheaper than branch-and-price by the stated share.
   topic: the algorithm's lead over an exact method
   chapter: 07-comparison
   checks:
-    comparison.branch-price.saving: {what: "Best run's saving against branch-and-price (%)", neutral: 0}
+    comparison.branch-price.saving: {what: "Saving against branch-and-price (%)", neutral: 0}
 - section: "3.3(1)"
   claim: The hybrid's plan satisfies customers better than any rival's.
   topic: the algorithm's plan is the most punctual
   chapter: 07-comparison
   checks:
-    holds.hybrid_most_satisfying: {what: "Best run's lead in satisfaction over the best plain rival (0 to 1)"}
+    holds.hybrid_most_satisfying: {what: "The hybrid's lead in satisfaction over the best rival (0 to 1)"}
 - section: "3.3(1)"
   claim: The hybrid converges in fewer generations than every rival heuristic but brain storm.
   topic: the algorithm converges sooner than its rivals
   chapter: 07-comparison
   checks:
-    holds.hybrid_converges_sooner: {what: "Generations by which the best run converges before that of plain NSGA-II, ant colony and annealing"}
+    holds.hybrid_converges_sooner: {what: "Generations by which the hybrid converges before the quickest of NSGA-II, the ant colony and annealing"}
 - section: "3.3(1), 4"
   claim: The hybrid takes less time than the ant colony, annealing and branch-and-price.
   topic: the algorithm is faster than its rivals
@@ -135,7 +135,7 @@
   topic: the algorithm is the steadiest
   chapter: 07-comparison
   checks:
-    holds.hybrid_most_stable: {what: "Lead over the steadiest plain rival heuristic in the standard deviation of cost (% of the mean)"}
+    holds.hybrid_most_stable: {what: "The hybrid's lead over the steadiest rival heuristic, in standard deviation of cost as a share of its mean"}
 - section: "3.3(1)"
   claim: Each algorithm has the cost, generation, time and stability of table 2, under the same settings.
   untestable: >-
