@@ -35,6 +35,9 @@ sphinx:
     bibtex_default_style: plain
     html_static_path: [book/static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
+    # Where a block has a prompt, only the commands are copied: not the prompt, and not what they print.
+    copybutton_prompt_text: "$ "
     html_copy_source: false
     html_context: {default_mode: light}
     html_theme_options:
@@ -44,3 +47,11 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    # What readers type into the search, for the page that answers it.
+    search_phrases:
+      notebooks/06-certificate: [optimal, lower bound]
+      notebooks/09-fleet: ["1:1", "50:50", half and half, fleet ratio, fleet mix]
+      notebooks/16-beyond: [range, carbon price, pickups]
+      notebooks/21-own-question: [battery size, battery capacity]
+      book/install: [install, download, Windows, source code]
+      book/zh: [中文, Chinese]

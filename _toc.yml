@@ -39,6 +39,8 @@ parts:
       - file: notebooks/20-own-model
   - caption: Manual
     chapters:
+      - file: book/zh
+      - file: book/install
       - file: book/building
       - file: book/orders
       - file: book/files

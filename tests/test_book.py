@@ -17,7 +17,6 @@ from hfvrp.book.notebooks import read_notebooks, with_dependents
 from hfvrp.book.site import write_site
 from hfvrp.cli import main
 from hfvrp.io.bundled import COMPENDIUM, DATA
-from hfvrp.study.chapter import Chapter
 
 PARAMETERS = 'profile = "quick"\ncase = None\nparams = None\noverrides = {}\nmatrix = None'
 OPENING = """
@@ -260,12 +259,6 @@ def test_a_kernel_that_dies_on_starting_is_started_again(book, run, monkeypatch,
     assert len((book / "starts").read_text()) == min(deaths + 1, execute.MOST_STARTS)
 
 
-def test_the_front_page_takes_a_conclusion_whole_and_leaves_its_details(tmp_path, monkeypatch):
-    monkeypatch.setenv("HFVRP_OUT", str(tmp_path))
-    Chapter("01-case").answer("It saves 3 %.", {"north": "A detail."})
-    assert pages.answers("01-case").endswith("** It saves 3\N{NO-BREAK SPACE}%.")
-
-
 def test_a_failing_cell_fails_the_build_and_names_its_chapter(book, run):
     status, said = run("book", "--only", "4")
     assert status == 1
@@ -313,6 +306,7 @@ def test_only_brings_dependents_of_dependents(book):
 
 def test_the_front_page_counts_verdicts(tmp_path, monkeypatch):
     monkeypatch.setenv("HFVRP_OUT", str(tmp_path))
+    record.write_runs(tmp_path, {"end": {"settings": {"profile": "quick"}}})
     (tmp_path / "tables/end").mkdir(parents=True)
     (tmp_path / "tables/end/all.csv").write_text("verdict\nreproduced\nnot reproduced\nreproduced\n")
     assert "<b>2</b> reproduced" in pages.tally("end", "all")

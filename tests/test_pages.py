@@ -1,38 +1,32 @@
 """The book in a real browser. Without HFVRP_BOOK, the html folder of a built book, only figures are tried."""
 
 import os
+import re
 import shutil
+import subprocess
+from collections import Counter
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import unquote, urldefrag, urlparse
 from urllib.request import url2pathname
 
+import nbformat
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
 
 import hfvrp
 from hfvrp import Plan, Result, Route, plots
+from hfvrp.study import paper
 
 BOOK = os.environ.get("HFVRP_BOOK")
 needs_book = pytest.mark.skipif(not BOOK, reason="set HFVRP_BOOK to a built book, such as _build/html")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 
-SURVEY = r"""async () => {
-    await window.MathJax?.startup?.promise;
-    const prose = document.querySelector("article").cloneNode(true);
-    prose.querySelectorAll("pre, code, script, style, mjx-container").forEach((each) => each.remove());
-    const images = [...document.images];
-    const markup = /\\[a-z]{2,}|\\[(\[]|\$\$|\{(cite|ref|glue)|generated:/g;
-    return {
-        "raw TeX or markup": prose.textContent.match(markup) ?? [],
-        "TeX errors": [...document.querySelectorAll("[data-mjx-error]")].map((each) => each.dataset.mjxError),
-        "broken images": images.filter((each) => !each.naturalWidth).map((each) => each.src.slice(0, 80)),
-        "images without alt text": images.filter((each) => !each.alt).map((each) => each.src.slice(0, 80)),
-        "too wide for a phone": document.documentElement.scrollWidth > innerWidth + 1,
-        links: [...document.links].map((each) => each.href),
-        ids: [...document.querySelectorAll("[id]")].map((each) => each.id),
-    };
-}"""
+SURVEY = Path(__file__).with_name("survey.js").read_text(encoding="utf-8")
+PHONE, DESK = {"width": 390, "height": 800}, {"width": 1280, "height": 800}
+A4 = {"width": 680, "height": 1000}  # Between margins of 15 mm.
+VERDICTS = "17-verdicts.html"
 
 
 @pytest.fixture(scope="module")
@@ -44,15 +38,26 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
-@pytest.fixture
-def page(browser):
+@contextmanager
+def offline_page(browser):
     """A phone-sized page with no network. The test fails if it asks for anything but files that exist."""
-    page, faults = browser.new_page(viewport={"width": 390, "height": 800}, offline=True), []
-    page.on("requestfailed", lambda request: faults.append(f"{page.url} asked for {request.url[:100]}"))
+    page, faults = browser.new_page(viewport=PHONE, offline=True, reduced_motion="reduce"), []
+
+    def failed(request):
+        if request.failure != "net::ERR_ABORTED":  # As a link is that turns into a download.
+            faults.append(f"{page.url} asked for {request.url[:100]}")
+
+    page.on("requestfailed", failed)
     page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
     yield page
     page.close()
     assert faults == []
+
+
+@pytest.fixture
+def page(browser):
+    with offline_page(browser) as page:
+        yield page
 
 
 def work_the_front(page):
@@ -96,35 +101,133 @@ def test_both_figures_work_alone(page):
     assert page.locator("b").count() == 0
 
 
-@needs_book
-def test_both_figures_work_in_the_book(page):
-    page.goto(Path(BOOK, "notebooks/04-solution.html").resolve().as_uri())
+def use_the_solution(page):
     work_the_front(page)
     work_the_day(page)
+    taken = {}
+    for place in (".take-away >", "#table-summary"):
+        with page.expect_download() as download:
+            page.locator(f"{place} a[download]").first.click()
+        taken[download.value.suggested_filename] = download.value.path()
+    assert nbformat.read(taken["04-solution.ipynb"], as_version=4).cells[0].source.startswith("# ")
+    assert (
+        len(pd.read_csv(taken["summary.csv"]))
+        == page.locator("#table-summary tbody").first.locator("tr").count()
+    )
+    figure = page.locator("#figure-routes a[download]").first.evaluate("link => link.href")
+    assert Path(url2pathname(urlparse(figure).path)).read_bytes().startswith(b"%PDF")
 
 
-@needs_book
-def test_the_verdicts_can_be_read_without_scrolling_sideways(page):
-    page.set_viewport_size({"width": 1280, "height": 800})
-    page.goto(Path(BOOK, "notebooks/17-verdicts.html").resolve().as_uri())
-    column = page.get_by_role("columnheader", name="verdict", exact=True).first
-    heading, frame = column.bounding_box(), column.locator("xpath=ancestor::div[1]").bounding_box()
-    assert heading["x"] + heading["width"] <= frame["x"] + frame["width"] + 1
+def read_the_verdicts(page):
+    page.set_viewport_size(DESK)
+    assert "def judge" in page.locator("article").text_content()
+    row = page.locator("tr[id^=claim-]").first
+    assert row.evaluate(
+        "row => row.closest('table').parentElement.scrollWidth <= row.closest('div').clientWidth"
+    )
+    assert row.bounding_box()["height"] < 120
 
 
-@needs_book
-def test_every_page_is_whole(page):
+def copy_the_commands(page):
+    page.evaluate("addEventListener('copy', (event) => (window.copied = event.target.value))")
+    block = page.locator(".highlight-console").first
+    assert re.match(r"\$ .*\nerror: ", block.locator("pre").text_content())
+    block.locator(".copybtn").dispatch_event("click")
+    assert page.evaluate("window.copied") == "hfvrp solve orders.csv"
+
+
+def print_every_figure(page):
+    """On real paper and from the dark theme, the widest table keeps every number."""
+    tables = page.locator(".shown > .hfvrp table").all()
+    widest = max(tables, key=lambda table: table.evaluate("table => table.scrollWidth"))
+    numbers = widest.locator(".number").all_text_contents()
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    paper_copy = page.pdf(format="A4", margin={"left": "15mm", "right": "15mm"})
+    text = subprocess.run(["pdftotext", "-raw", "-", "-"], input=paper_copy, capture_output=True).stdout
+    assert len(numbers) > 50
+    assert not Counter(numbers) - Counter(text.decode().split())
+    assert page.evaluate("document.documentElement.dataset.theme") == "dark"
+
+
+ERRANDS = {
+    "04-solution.html": use_the_solution,
+    "12-capacity.html": print_every_figure,
+    "orders.html": copy_the_commands,
+    VERDICTS: read_the_verdicts,
+}
+
+
+@pytest.fixture(scope="module")
+def visits(browser):
+    """Loading is what takes time, so each page is loaded once, for all the tests."""
     files = [file.resolve() for part in ("book", "notebooks") for file in Path(BOOK, part).glob("*.html")]
-    assert files
-    faults, links, ids = [], set(), {}
-    for file in files:
-        page.goto(file.as_uri())
-        found = page.evaluate(SURVEY)
-        links |= {(file.name, link) for link in found.pop("links") if link.startswith("file:")}
-        ids[file] = {"", *found.pop("ids")}
-        faults += [f"{file.name}: {kind}: {what}" for kind, what in found.items() if what]
-    for name, link in sorted(links):
-        target, anchor = Path(url2pathname(urlparse(link).path)), unquote(urldefrag(link).fragment)
-        if not target.exists() or anchor not in ids.get(target, {anchor}):
-            faults.append(f"{name}: broken link: {link}")
+    found = {}
+    with offline_page(browser) as page:
+        for file in files:
+            page.set_viewport_size(PHONE)
+            page.goto(file.as_uri())
+            page.add_style_tag(content="* { transition: none !important; }")
+            visit = found[file] = page.evaluate(f"{SURVEY}.onPhone()")
+            if file.name in ERRANDS:
+                try:
+                    ERRANDS[file.name](page)
+                    visit["errand"] = None
+                except (AssertionError, Error) as failure:
+                    visit["errand"] = failure
+            page.set_viewport_size(A4)
+            page.emulate_media(media="print")
+            visit |= page.evaluate(f"{SURVEY}.onPaper()")
+            page.emulate_media(media="null")
+    return found
+
+
+def by_name(visits):
+    return {file.name: visit for file, visit in visits.items()}
+
+
+@needs_book
+def test_every_page_is_whole_and_legible_on_a_phone_in_both_themes_and_in_print(visits):
+    facts = ("links", "ids", "claims", "code", "errand")
+    found = [(file.name, *each) for file, visit in visits.items() for each in visit.items()]
+    assert found
+    assert [f"{name}: {kind}: {what}" for name, kind, what in found if what and kind not in facts] == []
+
+
+@needs_book
+@pytest.mark.parametrize("name", ERRANDS, ids=[each.__name__ for each in ERRANDS.values()])
+def test_a_reader_can(visits, name):
+    if failure := by_name(visits)[name]["errand"]:
+        raise failure
+
+
+@needs_book
+def test_every_link_and_download_leads_somewhere(visits):
+    faults = []
+    for file, visit in visits.items():
+        for link in {link for link in visit["links"] if link.startswith("file:")}:
+            target, anchor = Path(url2pathname(urlparse(link).path)), unquote(urldefrag(link).fragment)
+            if not target.exists() or (anchor and target in visits and anchor not in visits[target]["ids"]):
+                faults.append(f"{file.name}: {link}")
+        if file.parent.name == "notebooks" and not any(link.startswith("data:") for link in visit["links"]):
+            faults.append(f"{file.name} does not offer its notebook")
     assert faults == []
+
+
+@needs_book
+def test_every_verdict_leads_to_its_evidence_and_its_code_and_back(visits):
+    pages, claims = by_name(visits), paper.claims()
+    assert set(pages[VERDICTS]["claims"]) == {f"claim-{number}" for number in claims.index}
+    for number, chapter in claims["chapter"][claims["chapter"] != ""].items():
+        claim, evidence = f"claim-{number}", f"{chapter}.html"
+        assert {f"{evidence}#{claim}", f"{evidence}#code-evidence"} <= set(pages[VERDICTS]["claims"][claim])
+        assert f"{VERDICTS}#{claim}" in pages[evidence]["claims"][claim]
+        assert re.search(r"evidence\.(measure|add)", pages[evidence]["code"]["code-evidence"])
+
+
+@needs_book
+def test_the_search_finds_the_page_that_answers(browser):
+    page = browser.new_page(offline=True)
+    page.goto(Path(BOOK, "search.html").resolve().as_uri())
+    for words, wanted in {"battery size": "21-own-question", "1:1": "09-fleet"}.items():
+        found = page.evaluate("words => Search._performSearch(...Search._parseQuery(words))", words)
+        assert found[-1][0] == f"notebooks/{wanted}"  # The best comes last.

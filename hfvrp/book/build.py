@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -13,15 +12,16 @@ from joblib import cpu_count
 
 from hfvrp.book import record
 from hfvrp.book.execute import execute
-from hfvrp.book.notebooks import Notebook, find, read_notebooks, with_dependents
+from hfvrp.book.notebooks import Notebook, design, find, read_notebooks, with_dependents
 from hfvrp.book.site import write_site
+from hfvrp.io.bundled import DATA
 from hfvrp.model.errors import InputError
 from hfvrp.study.chapter import Chapter, set_aside
 from hfvrp.study.check import differences
 from hfvrp.study.runner import check_scheduler
 
 DEFAULT_OUT = Path("_build")
-REPLACED = ("executed", "figures", "html", "staged", "tables")  # Folders of OUT.
+REPLACED = ("executed", "figures", "html", "tables")  # Folders of OUT.
 # Parameters that a notebook may lack, with their options. One that is not set is neither passed nor recorded.
 OPTIONAL = {"minutes": "--minutes", "roads": "--roads", "terms": "--terms", "columns": "--column"}
 
@@ -89,13 +89,18 @@ def build(
             "settings": settings.as_recorded(),
             "cold_cache": not any(cache.glob("*")),
             **record.machine(),
+            "code": record.package_code() + record.fingerprint(DATA, ["cases/*/*", "paper/*.yml"]),
         }
         environment = {"HFVRP_OUT": str(out), "HFVRP_RUNS": str(cache)}
         environment |= {"HFVRP_SCHEDULER": scheduler} if scheduler else {}
         for notebook, seconds in execute(
             chosen, settings.as_parameters(), out / "executed", environment, jobs or cpu_count(), progress
         ):
-            runs[notebook.name] = {"seconds": round(seconds, 1), **facts}
+            runs[notebook.name] = {
+                "seconds": round(seconds, 1),
+                **facts,
+                "design": design(notebooks, notebook),
+            }
             record.write_runs(out, runs)
             finished(notebook.name, seconds)
 
@@ -165,4 +170,4 @@ def _clear(out: Path, chapter: str) -> None:
     if any(folder.stat().st_mtime > built for folder in folders):
         set_aside(out, chapter)
     for folder in folders:
-        shutil.rmtree(folder, ignore_errors=True)
+        record.replace_folder(folder)

@@ -1,5 +1,6 @@
 """Which notebooks a book has, and which of them a build runs."""
 
+import hashlib
 import json
 import re
 from collections.abc import Iterable
@@ -74,6 +75,14 @@ def with_dependents(notebooks: list[Notebook], only: Iterable[str]) -> list[Note
     while more := {each.name for each in notebooks if chosen.intersection(each.needs)} - chosen:
         chosen |= more
     return [notebook for notebook in notebooks if notebook.name in chosen]
+
+
+def design(notebooks: list[Notebook], notebook: Notebook) -> str:
+    """A hash of a chapter's code cells, and of those of the chapters that it needs."""
+    cells = json.loads(read_text(notebook.path))["cells"]
+    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    code += [design(notebooks, each) for each in notebooks if each.name in notebook.needs]
+    return hashlib.sha256(json.dumps(code).encode()).hexdigest()[:12]
 
 
 def find(notebooks: list[Notebook], wanted: str) -> Notebook:

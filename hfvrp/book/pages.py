@@ -7,17 +7,16 @@ from importlib import import_module
 from textwrap import indent
 from typing import Any
 
-import pandas as pd
 from numpy.typing import ArrayLike
 
-from hfvrp.book import measurements
+from hfvrp.book import findings, measurements
 from hfvrp.book.record import machine, read_runs
+from hfvrp.book.takeaway import repository
 from hfvrp.model.parameters import Parameters
 from hfvrp.study.cache import output_folder
-from hfvrp.study.chapter import ANSWER, PROFILES, with_image
+from hfvrp.study.chapter import PROFILES, with_image
 from hfvrp.study.prose import literal
 from hfvrp.study.variations import VARIATIONS
-from hfvrp.study.verdicts import BEST_FIRST
 
 
 def profile() -> str:
@@ -32,21 +31,24 @@ def profile() -> str:
 
 def tally(chapter: str, table: str) -> str:
     """How many claims got each verdict."""
-    path = output_folder() / "tables" / chapter / f"{table}.csv"
-    if not path.is_file():
-        return ""
-    counts = pd.read_csv(path)["verdict"].value_counts()
-    cells = "".join(f"<div><b>{counts[word]}</b> {word}</div>" for word in BEST_FIRST if word in counts)
-    return f'<div class="tally">{cells}</div>\n\n{_link(chapter)} has all {counts.sum()} claims.'
+    return findings.finding(chapter, lambda run: findings.counts(run, table), unfolded=True)
 
 
 def answers(*chapters: str) -> str:
-    """The conclusions of those chapters that were built, without their details."""
-    paths = {chapter: output_folder() / "tables" / chapter / ANSWER for chapter in chapters}
-    return "\n".join(
-        f"- **{_link(chapter)}.** " + path.read_text(encoding="utf-8").strip().partition("\n\n")[0]
-        for chapter, path in paths.items()
-        if path.is_file()
+    return findings.answers(*chapters)
+
+
+def code() -> str:
+    """How to get the code. It names an address only if the build knows one."""
+    known = repository(findings.source_folder())
+    if known is None:
+        return (
+            "This copy of the book was built without the address of its repository. If you built it, the "
+            "code is in the folder where you did. Otherwise ask whoever gave you the book for that folder."
+        )
+    return (
+        f"The code is at <{known.url}>. Unpack [the version that built this book]({known.archive}), or clone "
+        f"the latest:\n\n```sh\ngit clone {known.url}\ncd {known.name.rpartition('/')[2]}\n```"
     )
 
 

@@ -10,13 +10,16 @@ from collections.abc import Iterable
 from datetime import date
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
+import nbformat
 from boltons.fileutils import atomic_save
 
 from hfvrp.model.errors import InputError
 
 RECORD = "runs.json"
+SHOWN = "shown.json"  # Beside a chapter's published tables: how its page showed them.
 PUBLISHED = Path("data", "results")
 PACKAGE = Path(__file__).resolve().parents[1]
 PACKAGES = (
@@ -31,7 +34,7 @@ PACKAGES = (
     "jupyter-book",
 )
 
-Runs = dict[str, dict[str, Any]]  # By chapter: its settings, seconds, date, hardware and versions.
+Runs = dict[str, dict[str, Any]]  # By chapter: its settings, seconds, date, hardware, versions and hashes.
 
 
 def read_runs(folder: Path) -> Runs:
@@ -76,12 +79,55 @@ def fingerprint(folder: Path, patterns: Iterable[str]) -> str:
 def publish(out: Path, published: Path, chapters: Iterable[str]) -> None:
     """Replace these chapters' published tables and answers with those of the build in `out`."""
     built, kept = read_runs(out), read_runs(published)
+    published.mkdir(parents=True, exist_ok=True)
     for name in chapters:
-        shutil.rmtree(published / name, ignore_errors=True)
-        if (out / "tables" / name).is_dir():
-            shutil.copytree(out / "tables" / name, published / name, ignore=shutil.ignore_patterns("*.tex"))
+        with TemporaryDirectory(prefix=".new-", dir=published) as folder:
+            new = Path(folder, name)
+            new.mkdir()
+            shown = _shown(out / "executed" / f"{name}.ipynb")
+            figures = [
+                out / "figures" / name / f"{each['name']}.pdf" for each in shown if each["role"] == "figure"
+            ]
+            for file in [*(out / "tables" / name).glob("*"), *figures]:
+                if file.is_file() and file.suffix != ".tex":
+                    shutil.copy(file, new)
+            (new / SHOWN).write_bytes(json.dumps(shown, ensure_ascii=False, indent=0).encode() + b"\n")
+            replace_folder(published / name, new)
         kept[name] = built[name]
-    write_runs(published, kept)
+        write_runs(published, kept)
+
+
+def _shown(executed: Path) -> list[dict[str, Any]]:
+    """The named tables of a notebook, and its firm figures. Other figures would weigh too much."""
+    found = []
+    for cell in nbformat.read(executed, as_version=4).cells:
+        for output in cell.get("outputs", ()):
+            notes = output.get("metadata", {}).get("hfvrp", {})
+            if notes.get("name") and (notes["role"] == "table" or notes["firm"]):
+                kept = {key: notes[key] for key in ("role", "name", "firm")}
+                found.append(kept | {"cell": cell.get("id"), "html": output.data["text/html"]})
+    return found
+
+
+def replace_folder(folder: Path, new: Path | None = None) -> None:
+    """Put `new` in the place of `folder`, or only remove that: wholly, or not at all.
+
+    Windows refuses to move a folder in which a file is open. Deleting it file by file would leave half.
+    """
+    with TemporaryDirectory(prefix=".old-", dir=folder.parent, ignore_cleanup_errors=True) as scrap:
+        old = Path(scrap, folder.name)
+        try:
+            if folder.exists():
+                folder.rename(old)
+            if new:
+                new.rename(folder)
+        except OSError as error:
+            if old.exists():
+                old.rename(folder)
+            raise InputError(
+                f"{folder} could not be replaced ({error.strerror}), and is as it was. "
+                "Close any program that has one of its files open, and build again."
+            ) from None
 
 
 def require_published(published: Path, chapters: Iterable[str], settings: dict[str, Any]) -> None:

@@ -5,52 +5,65 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Mapping
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
 import yaml
-from nbformat.v4 import new_markdown_cell, new_notebook
 
+from hfvrp.book.chapter_page import ChapterPage, stand_in
 from hfvrp.book.execute import ONE_THREAD, BuildError
 from hfvrp.book.notebooks import CONFIG, CONTENTS, Notebook, read_yaml
+from hfvrp.book.record import Runs, replace_folder
+from hfvrp.book.takeaway import repository
 from hfvrp.study.prose import literal
 
 LEVELS = ("parts", "chapters", "sections")  # The keys of the contents that list entries.
 JUPYTER_BOOK = (sys.executable, "-c", "from jupyter_book.cli.main import main; main()")
 
 
-def write_site(source: Path, out: Path, notebooks: list[Notebook], runs: Mapping[str, Any]) -> None:
+def write_site(source: Path, out: Path, notebooks: list[Notebook], runs: Runs) -> None:
     """Make OUT/html, with warnings as errors. The last book stays until the new one is whole."""
-    stage = out / "staged"
-    shutil.rmtree(stage, ignore_errors=True)
-    shutil.copytree(source / "book", stage / "book")
-    (stage / "notebooks").mkdir()
-    for unlisted in set(source.glob("notebooks/[!.]*.ipynb")) - {notebook.path for notebook in notebooks}:
-        nbformat.write(_stand_in(literal(unlisted.stem)), stage / "notebooks" / unlisted.name)
-    for notebook in notebooks:
-        page = _page(notebook, out, runs) if notebook.name in runs else _stand_in(notebook.title)
-        nbformat.write(page, stage / "notebooks" / notebook.path.name)
+    with TemporaryDirectory(prefix="staged-", dir=out, ignore_cleanup_errors=True) as folder:
+        stage, site = Path(folder), Path(folder, "_build", "html")
+        shutil.copytree(source / "book", stage / "book")
+        (stage / "notebooks").mkdir()
+        for unlisted in set(source.glob("notebooks/[!.]*.ipynb")) - {notebook.path for notebook in notebooks}:
+            nbformat.write(stand_in(literal(unlisted.stem)), stage / "notebooks" / unlisted.name)
+        own_orders, absent = any(run["settings"]["case"] for run in runs.values()), set()
+        for notebook in notebooks:
+            chapter = ChapterPage(notebook, source, out, runs, site)
+            page = chapter.layout()
+            if not chapter.own and (own_orders or not chapter.published):
+                absent.add(f"notebooks/{notebook.name}")
+                page.metadata["orphan"] = True
+            nbformat.write(page, stage / "notebooks" / notebook.path.name)
+        _configure(source, stage, absent)
+        _run_sphinx(stage, {"HFVRP_OUT": str(out), "HFVRP_SOURCE": str(source.resolve())})
+        replace_folder(out / "html", site)
 
+
+def _configure(source: Path, stage: Path, absent: set[str]) -> None:
     config, contents = read_yaml(source / CONFIG), read_yaml(source / CONTENTS)
     config["execute"] = config.get("execute", {}) | {"execute_notebooks": "off"}
     config["execute"]["stderr_output"] = _on_stderr(config["execute"].get("stderr_output", "show"))
-    absent = {f"notebooks/{notebook.name}" for notebook in notebooks if notebook.name not in runs}
+    if known := repository(source):
+        config["repository"] = {"url": known.url, "branch": known.commit, "provider": "github"}
+        config["html"] = config.get("html", {}) | {"use_repository_button": True}
     contents = _without(absent, contents)
     for name, content in {CONFIG: config, CONTENTS: contents}.items():
         (stage / name).write_text(yaml.safe_dump(content), encoding="utf-8")
 
+
+def _run_sphinx(stage: Path, folders: dict[str, str]) -> None:
     command = [*JUPYTER_BOOK, "build", str(stage), "-W", "-n", "--keep-going", "-q"]
-    environment = os.environ | ONE_THREAD | {"HFVRP_OUT": str(out), "PYTHONUTF8": "1"}
+    environment = os.environ | ONE_THREAD | folders | {"PYTHONUTF8": "1"}
     built = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", errors="replace")
     if built.returncode:
         faults = re.sub(r"\x1b\[[\d;]*m|Traceback \(most recent call last\):\n(?: .*\n)*", "", built.stderr)
         faults = faults.partition("\nRuntimeError")[0].replace(f"{stage}{os.sep}", "")
         raise BuildError(f"the pages did not build:\n{faults.strip()}")
-    shutil.rmtree(out / "html", ignore_errors=True)
-    (stage / "_build" / "html").rename(out / "html")
-    shutil.rmtree(stage)
 
 
 def _on_stderr(configured: str) -> str:
@@ -70,31 +83,3 @@ def _without(absent: set[str], entry: dict[str, Any]) -> dict[str, Any]:
             elif level != "parts" or "chapters" in child:
                 kept.setdefault(level, []).append(child)
     return {key: value for key, value in kept.items() if value != []}
-
-
-def _page(notebook: Notebook, out: Path, runs: Mapping[str, Any]) -> nbformat.NotebookNode:
-    """An executed notebook in the reader's order: the question, the answer, then the run's settings."""
-    page = nbformat.read(out / "executed" / notebook.path.name, as_version=4)
-    opening = []
-    for cell in page.cells:
-        tags = cell.metadata.setdefault("tags", [])
-        if {"parameters", "injected-parameters"}.intersection(tags):
-            tags.append("hide-input" if "parameters" in tags else "remove-cell")
-            cell.metadata["mystnb"] = {"code_prompt_show": "Show this notebook's parameters"}
-        for output in list(cell.get("outputs", ())):
-            if output.get("metadata", {}).get("hfvrp", {}).get("role") == "answer":
-                cell.outputs.remove(output)
-                opening.append(f":::{{div}} answer\n{output.data['text/markdown']}\n:::")
-    settings = runs[notebook.name]["settings"]
-    if others := [name for name in notebook.needs if name in runs and runs[name]["settings"] != settings]:
-        opening.append(
-            f":::{{warning}}\nThis page draws on runs with other settings: {', '.join(others)}.\n:::"
-        )
-    page.cells[1:1] = map(new_markdown_cell, opening)
-    return page
-
-
-def _stand_in(title: str) -> nbformat.NotebookNode:
-    """Outside the contents, so that links to a chapter that was left out still lead somewhere."""
-    text = f"# {title}\n\nThis chapter was not part of this build."
-    return new_notebook(cells=[new_markdown_cell(text)], metadata={"orphan": True})

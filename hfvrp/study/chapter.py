@@ -31,7 +31,7 @@ from hfvrp.study.table_html import HEADINGS, Formats, has_labels, table_html, ta
 
 PROFILES = {
     "tiny": "This is the tiny run, which only tests the code. Its numbers mean nothing.",
-    "quick": "This is the quick run, with few seeds and short searches. The full run has firmer numbers.",
+    "quick": "This is the quick run, with few seeds and short searches. The profile “full” is firmer.",
     "full": "This is the full run.",
 }
 PAPER_CASES = (DEFAULT_CASE, "c101-40")  # Solomon's orders as they are.
@@ -185,9 +185,9 @@ class Chapter:
         (self._figures / f"{name}.html").write_text(page, encoding="utf-8")
         _show_html(with_image(self._figures / f"{name}.html"), role="figure", name=name, firm=firm)
 
-    def interactive(self, html: str, caption: str) -> None:
-        """Show a figure that is already HTML."""
-        _show_html(_framed(html, caption))
+    def interactive(self, html: str, caption: str, name: str | None = None, firm: bool = False) -> None:
+        """Show a figure that is already HTML. One that is `firm` needs a `name`."""
+        _show_html(_framed(html, caption), **({"role": "figure", "name": name, "firm": firm} if name else {}))
 
     def table(
         self,
@@ -288,7 +288,12 @@ def set_aside(folder: Path, chapter: str) -> Path | None:
     earlier = folder / "earlier" / f"{chapter}-{datetime.now():%Y-%m-%d-%H%M%S-%f}"
     for path in found:
         earlier.mkdir(parents=True, exist_ok=True)
-        path.rename(earlier / path.parent.name)
+        try:
+            path.rename(earlier / path.parent.name)
+        except OSError as error:
+            raise InputError(
+                f"{path}: {error.strerror}. Close any program that has a file there open."
+            ) from None
     return earlier if found else None
 
 

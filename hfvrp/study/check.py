@@ -26,11 +26,13 @@ def differences(published: Path, built: Path) -> list[str]:
         elif not (published / name).is_file():
             lines.append(f"{name}: built, but not published")
         else:
-            lines += [f"{name}: {line}" for line in _compare(_read(built / name), _read(published / name))]
+            lines += [
+                f"{name}: {line}" for line in _compare(read_table(built / name), read_table(published / name))
+            ]
     return lines
 
 
-def _read(file: Path) -> pd.DataFrame:
+def read_table(file: Path) -> pd.DataFrame:
     try:
         return pd.read_csv(file, dtype=str, keep_default_na=False)
     except pd.errors.EmptyDataError:

@@ -1,0 +1,74 @@
+// Fits tables to a phone and to paper.
+
+const PAPER_WIDTH = 630; // Pixels that A4 leaves between the usual margins, with some to spare.
+const tables = () => document.querySelectorAll("article table");
+
+/** The heading over each column, with those of the rows above it. */
+function headings(table) {
+  const found = [];
+  for (const row of table.tHead?.rows ?? []) {
+    const spread = [...row.cells].flatMap((cell) => Array(cell.colSpan).fill(cell.textContent.trim()));
+    spread.forEach((text, column) => (found[column] = `${found[column] ?? ""} ${text}`.trim()));
+  }
+  return found;
+}
+
+/** A table that scrolls keeps its labels in sight. If they would fill the screen, each row becomes a card. */
+function keepLabels(table) {
+  const rows = [...(table.tBodies[0]?.rows ?? [])];
+  table.classList.remove("cards", "pinned");
+  const room = table.parentElement.clientWidth;
+  if (!rows.length || !room || table.scrollWidth <= room + 1) return;
+  const count = rows[0].querySelectorAll("th").length || 1;
+  const labels = [];
+  for (const row of table.rows) {
+    let column = 0;
+    for (const cell of row.cells) {
+      if (column + cell.colSpan <= count) labels.push([cell, column]);
+      column += cell.colSpan;
+    }
+  }
+  labels.forEach(([cell]) => cell.classList.add("label"));
+  table.classList.add("pinned");
+  const edges = [0];
+  for (const cell of [...rows[0].cells].slice(0, count)) edges.push(edges.at(-1) + cell.getBoundingClientRect().width);
+  labels.forEach(([cell, column]) => (cell.style.left = `${edges[column]}px`));
+
+  const wordy = [...table.querySelectorAll("td")].some((cell) => cell.textContent.length > 60);
+  if (edges.at(-1) > 0.65 * room || (wordy && room < 500)) asCards(table, rows);
+}
+
+function asCards(table, rows) {
+  const names = headings(table), above = [];
+  for (const row of rows) {
+    [...row.cells].forEach((cell, column) => {
+      cell.dataset.heading = names[column] ?? "";
+      cell.dataset.group = above[column] = cell.textContent || (above[column] ?? ""); // A table writes a group's label once.
+    });
+  }
+  table.classList.replace("pinned", "cards");
+}
+
+/** Paper cannot scroll, so a table is scaled until its last column fits. */
+function fitToPaper(table) {
+  table.classList.remove("cards", "pinned");
+  table.classList.add("narrowest");
+  table.style.setProperty("--fit", Math.min(1, PAPER_WIDTH / table.offsetWidth));
+  table.classList.remove("narrowest");
+}
+
+const fitToScreen = () => matchMedia("print").matches || tables().forEach(keepLabels);
+let themeOnScreen;
+
+addEventListener("DOMContentLoaded", fitToScreen);
+addEventListener("resize", fitToScreen);
+addEventListener("toggle", (event) => event.target.querySelectorAll("table").forEach(keepLabels), true);
+addEventListener("beforeprint", () => {
+  themeOnScreen = document.documentElement.dataset.theme;
+  document.documentElement.dataset.theme = "light";
+  tables().forEach(fitToPaper);
+});
+addEventListener("afterprint", () => {
+  document.documentElement.dataset.theme = themeOnScreen;
+  tables().forEach(keepLabels);
+});
