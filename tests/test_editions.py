@@ -28,7 +28,8 @@ class Book:
     def __init__(self, folder, monkeypatch):
         self.source, self.out, self.monkeypatch = folder, folder / "out", monkeypatch
         self.published = folder / record.PUBLISHED
-        self.notebook = Notebook(folder / f"{NAME}.ipynb", "Fleet", ())
+        (folder / "notebooks").mkdir()
+        self.notebook = Notebook(folder / "notebooks" / f"{NAME}.ipynb", "Fleet", ())
         monkeypatch.setenv("HFVRP_OUT", str(self.out))
         monkeypatch.setenv("HFVRP_SOURCE", str(folder))
         self.run(111, profile="full")
@@ -112,6 +113,8 @@ def test_a_chapter_that_was_not_built_shows_what_was_published(book):
     )
     assert "Costs 111" in book.front()
     assert (book.source / f"site/files/published/{NAME}/levels.csv").is_file()
+    book.notebook.path.unlink()
+    assert pages.answers(NAME) == ""  # Its link would fail the build of a copy that dropped the chapter.
 
 
 def test_a_chapter_with_nothing_published_shows_its_own_run_alone(book):
@@ -132,6 +135,9 @@ def test_results_as_the_first_release_published_them_are_shown(book):
     book.run(222)
     assert in_order(book.page(), "other code", "111 yuan", "222 yuan", ">222<", ">111<")
     assert in_order(book.front(), "Costs 222", "111 yuan")
+    (book.published / NAME / "levels.csv").write_text("older\n1\n")
+    template = FINDING.replace("headline.yuan", 'table("levels").query("yuan > 0").size')
+    assert findings.render(template, book.source).startswith("Costs 1.")
     shutil.rmtree(book.out)
     assert ">1,111<" in book.page()
 

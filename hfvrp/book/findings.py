@@ -43,7 +43,7 @@ def finding(
     for edition in found.ranked:
         try:
             texts[edition.published] = caller(edition).strip()
-        except (FileNotFoundError, KeyError, jinja2.UndefinedError):
+        except (FileNotFoundError, KeyError, NameError, jinja2.UndefinedError):
             if os.environ.get("HFVRP_STRICT") and not (edition.published or edition.settings):
                 raise
     found = found._replace(ranked=tuple(each for each in found.ranked if texts.get(each.published)))
@@ -52,7 +52,8 @@ def finding(
 
 def answers(*chapters: str) -> str:
     """The conclusions of those chapters that have one, built or published, without their details."""
-    every = [editions(chapter, source_folder(), output_folder()) for chapter in chapters]
+    kept = [name for name in chapters if (source_folder() / "notebooks" / f"{name}.ipynb").is_file()]
+    every = [editions(name, source_folder(), output_folder()) for name in kept]
     every = [each._replace(ranked=tuple(run for run in each.ranked if run.answer)) for each in every]
     blocks = []
     for _, alike in groupby(every, lambda each: [run.label() for run in each.ranked]):
