@@ -71,7 +71,8 @@ def rounded(value: float, digits: int = 3) -> float:
 
 def on_ladder(speed_factor: float, ends: Sequence[float]) -> float:
     """The nearest of a few speeds, since the solver needs about a second to prepare each new one."""
-    return float(np.clip(rounded(2 ** (round(RUNGS * math.log2(speed_factor)) / RUNGS)), *ends))
+    rung = rounded(2 ** (round(RUNGS * math.log2(speed_factor)) / RUNGS))
+    return float(min(max(rung, ends[0]), ends[1]))
 
 
 def draw(
