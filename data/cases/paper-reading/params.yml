@@ -1,4 +1,5 @@
-# One of many readings that fit the paper's figures. The orders in nodes.csv are scaled by the fit too.
+# One of many readings that fit the paper's figures, written by notebooks/22-readings.ipynb.
+# The orders in nodes.csv are Solomon's times a factor, which is fitted too.
 # These are effective values, far from market ones, and a figure that was fitted is no evidence.
 # Each value is stated in the paper, derived from it, assumed by us, or fitted.
 
@@ -7,17 +8,17 @@ vehicles:
     powertrain: "fuel"           # stated
     count: 6                     # stated
     capacity_kg: 100.0           # stated
-    fixed_cost: 95.8             # fitted
-    use_empty: 0.15              # fitted
-    use_full: 0.19               # fitted
+    fixed_cost: 191.2            # fitted
+    use_empty: 0.206             # fitted
+    use_full: 0.261              # fitted
   electric:
     powertrain: "electric"       # stated
     count: 6                     # stated
     capacity_kg: 100.0           # stated
-    fixed_cost: 204.2            # fitted
-    use_empty: 0.261             # fitted
-    use_full: 0.313              # fitted
-    battery_kwh: 130.5           # derived
+    fixed_cost: 108.8            # fitted
+    use_empty: 0.414             # fitted
+    use_full: 0.497              # fitted
+    battery_kwh: 207.0           # derived
 dispatch:
   use_all_vehicles: true         # fitted
   departure: "first_window"      # assumed
@@ -29,15 +30,15 @@ charging:
   power_kw: 60.0                 # assumed
   fee_per_kwh: 0.42              # assumed
 prices:
-  fuel_per_l: 45.6               # fitted
-  electricity_per_kwh: 0.342     # fitted
-  refrigeration_per_kwh: 14.7    # fitted
-  carbon_per_kg: 1.28            # fitted
-  goods_per_kg: 84.7             # fitted
+  fuel_per_l: 28.7               # fitted
+  electricity_per_kwh: 1.68      # fitted
+  refrigeration_per_kwh: 18.2    # fitted
+  carbon_per_kg: 1.01            # fitted
+  goods_per_kg: 105.0            # fitted
 windows:
   hard: false                    # stated
-  early_per_hour: 1.18           # fitted
-  late_per_hour: 5.54            # fitted
+  early_per_hour: 1.79           # fitted
+  late_per_hour: 5.18            # fitted
   sensitivity: 5e-05             # stated
 cold_chain:
   spoilage_per_hour: 0.005       # assumed
@@ -46,5 +47,5 @@ cold_chain:
   open_kw: 2.6                   # assumed
 emissions:
   fuel_kg_per_l: 2.66            # derived
-  grid_kg_per_kwh: 0.421         # fitted
-speed_kmh: {"03:30": 22.5, "06:30": 22.0, "08:30": 15.5, "10:30": 14.5, "13:30": 17.5, "15:30": 13.5, "18:30": 11.5, "21:30": 17.0} # fitted
+  grid_kg_per_kwh: 0.417         # fitted
+speed_kmh: {"03:30": 28.4, "06:30": 27.7, "08:30": 19.5, "10:30": 18.3, "13:30": 22.1, "15:30": 17.0, "18:30": 14.5, "21:30": 21.4} # fitted
