@@ -253,7 +253,8 @@
   topic: still larger trucks change lateness, spoilage and charging most
   chapter: 12-capacity
   checks:
-    holds.capacity_moves_window_and_spoilage: {what: "How much more both window cost and spoilage change than both variable cost and refrigeration (percentage points)"}
+    # The paper gives no figure for "most" and "little". We ask for one percentage point between them.
+    holds.capacity_moves_window_and_spoilage: {what: "How much more both window cost and spoilage change than both variable cost and refrigeration (percentage points)", above: 1}
     # "Notably": 1 % of the 300 yuan that the paper's shares leave for charging and carbon.
     holds.capacity_moves_charging: {what: "Change in charging cost (yuan)", above: 3}
 - section: abstract
