@@ -19,6 +19,7 @@ from hfvrp.study.statistics import (
     rank_correlations,
     rank_tests,
     redraw,
+    summarise,
 )
 from hfvrp.study.verdicts import Evidence, decide, gather, judge, verdicts
 from tests.cases import ROOT
@@ -249,6 +250,11 @@ def test_check_misses_no_table(tmp_path):
     (tmp_path / "table.csv").write_text(PUBLISHED)
     assert differences(tmp_path, tmp_path / "absent") == ["table.csv: published, but not built"]
     assert differences(tmp_path / "absent", tmp_path) == ["table.csv: built, but not published"]
+
+
+def test_one_run_has_no_figure_for_noise():
+    runs = pd.DataFrame({"mix": [*"abb"], "total_cost": [1.0, 2.0, 2.0], "feasible": True})
+    assert list(summarise(runs, "mix", ["total_cost"])["noise"]) == pytest.approx([math.nan, 0], nan_ok=True)
 
 
 def test_rounding_noise_gives_an_interval_no_width():

@@ -66,13 +66,14 @@ def summarise(
 ) -> pd.DataFrame:
     """Means over the seeds of a sweep, with the noise of the first column and any reason for no plan.
 
-    `noise` is half the width of the 95 % confidence interval of that mean.
+    `noise` is half the width of the 95 % confidence interval of that mean. One run gives none.
 
     >>> summarise(runs, ["case", "prices.fuel_per_l"], ["total_cost", "co2_kg"])
     """
     groups = table.groupby(by if isinstance(by, str) else list(by), sort=False)
     summary = groups[list(columns)].mean()
-    summary.insert(1, "noise", groups[columns[0]].agg(lambda seeds: interval(seeds).high - seeds.mean()))
+    noise = groups[columns[0]].agg(lambda seeds: interval(seeds).high - seeds.mean())
+    summary.insert(1, "noise", noise.where(groups[columns[0]].count() > 1))
     if not table["feasible"].all():
         summary[NO_PLAN] = groups["reason"].agg(_why_not)
     return summary
