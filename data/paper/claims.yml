@@ -150,7 +150,7 @@
     holds.even_fleet_cheapest: {what: "Saving of the even fleet against the cheapest other mix (%)"}
 - section: "3.3(2)"
   claim: Against an all-electric fleet, an even one saves the stated total cost, and pays the stated extra for carbon.
-  topic: the half-and-half fleet's cost and carbon against an electric one
+  topic: the half-and-half fleet's saving against an electric one
   chapter: 09-fleet
   checks:
     fleet.against_electric.total_cost: {what: "Total cost saved against all-electric (%)", neutral: 0, fitted_by: ["*.fixed_cost"]}
@@ -163,7 +163,7 @@
     fleet.against_electric.window: {what: "Window cost saved against all-electric (%)", neutral: 0}
 - section: "3.3(2)"
   claim: Against an all-fuel fleet, an even one saves the stated total cost, and the stated carbon cost.
-  topic: the half-and-half fleet's cost and carbon against a diesel one
+  topic: the half-and-half fleet's saving against a diesel one
   chapter: 09-fleet
   checks:
     fleet.against_fuel.total_cost: {what: "Total cost saved against all-fuel (%)", neutral: 0, fitted_by: ["*.fixed_cost"]}
