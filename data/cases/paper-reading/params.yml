@@ -8,17 +8,17 @@ vehicles:
     powertrain: "fuel"           # stated
     count: 6                     # stated
     capacity_kg: 100.0           # stated
-    fixed_cost: 191.2            # fitted
-    use_empty: 0.206             # fitted
-    use_full: 0.261              # fitted
+    fixed_cost: 75.0             # fitted
+    use_empty: 0.128             # fitted
+    use_full: 0.162              # fitted
   electric:
     powertrain: "electric"       # stated
     count: 6                     # stated
     capacity_kg: 100.0           # stated
-    fixed_cost: 108.8            # fitted
-    use_empty: 0.414             # fitted
-    use_full: 0.497              # fitted
-    battery_kwh: 207.0           # derived
+    fixed_cost: 225.0            # fitted
+    use_empty: 0.438             # fitted
+    use_full: 0.526              # fitted
+    battery_kwh: 219.0           # derived
 dispatch:
   use_all_vehicles: true         # fitted
   departure: "first_window"      # assumed
@@ -30,15 +30,15 @@ charging:
   power_kw: 60.0                 # assumed
   fee_per_kwh: 0.42              # assumed
 prices:
-  fuel_per_l: 28.7               # fitted
-  electricity_per_kwh: 1.68      # fitted
-  refrigeration_per_kwh: 18.2    # fitted
-  carbon_per_kg: 1.01            # fitted
-  goods_per_kg: 105.0            # fitted
+  fuel_per_l: 18.1               # fitted
+  electricity_per_kwh: 5.54      # fitted
+  refrigeration_per_kwh: 17.2    # fitted
+  carbon_per_kg: 1.73            # fitted
+  goods_per_kg: 109.0            # fitted
 windows:
   hard: false                    # stated
-  early_per_hour: 1.79           # fitted
-  late_per_hour: 5.18            # fitted
+  early_per_hour: 1.41           # fitted
+  late_per_hour: 5.43            # fitted
   sensitivity: 5e-05             # stated
 cold_chain:
   spoilage_per_hour: 0.005       # assumed
@@ -47,5 +47,5 @@ cold_chain:
   open_kw: 2.6                   # assumed
 emissions:
   fuel_kg_per_l: 2.66            # derived
-  grid_kg_per_kwh: 0.417         # fitted
-speed_kmh: {"03:30": 28.4, "06:30": 27.7, "08:30": 19.5, "10:30": 18.3, "13:30": 22.1, "15:30": 17.0, "18:30": 14.5, "21:30": 21.4} # fitted
+  grid_kg_per_kwh: 0.238         # fitted
+speed_kmh: {"03:30": 25.2, "06:30": 24.7, "08:30": 17.4, "10:30": 16.3, "13:30": 19.6, "15:30": 15.1, "18:30": 12.9, "21:30": 19.1} # fitted
