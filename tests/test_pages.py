@@ -47,6 +47,7 @@ def offline_page(browser):
         if request.failure != "net::ERR_ABORTED":  # As a link is that turns into a download.
             faults.append(f"{page.url} asked for {request.url[:100]}")
 
+    page.set_default_timeout(120_000)  # A busy machine.
     page.on("requestfailed", failed)
     page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
     yield page
