@@ -32,9 +32,9 @@ topics:
   the algorithm is faster than its rivals: 论文算法耗时更短
   the algorithm is the steadiest: 论文算法最稳定
   a half-and-half fleet is the cheapest: 油电各半的车队成本最低
-  the half-and-half fleet's cost and carbon against an electric one: 油电各半相对纯电动车队的成本和碳排放
+  the half-and-half fleet's saving against an electric one: 油电各半相对纯电动车队的节省
   a half-and-half fleet is much more punctual than an electric one: 油电各半比纯电动车队准时得多
-  the half-and-half fleet's cost and carbon against a diesel one: 油电各半相对纯燃油车队的成本和碳排放
+  the half-and-half fleet's saving against a diesel one: 油电各半相对纯燃油车队的节省
   a half-and-half fleet is far more punctual than a diesel one: 油电各半远比纯燃油车队准时
   a half-and-half fleet is the most punctual of all: 油电各半的车队最准时
   carbon climbs with diesel trucks: 燃油车越多，碳排放越高

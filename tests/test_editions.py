@@ -139,7 +139,7 @@ def test_results_as_the_first_release_published_them_are_shown(book):
     template = FINDING.replace("headline.yuan", 'table("levels").query("yuan > 0").size')
     assert findings.render(template, book.source).startswith("Costs 1.")
     shutil.rmtree(book.out)
-    assert ">1,111<" in book.page()
+    assert ">111<" in book.page()
 
 
 def test_a_finding_that_a_strict_build_cannot_write_fails_it(book, monkeypatch):

@@ -165,6 +165,8 @@ def visits(browser):
     found = {}
     with offline_page(browser) as page:
         for file in files:
+            page.goto("about:blank")  # Or the last page would be laid out twice more.
+            page.emulate_media(media="null")
             page.set_viewport_size(PHONE)
             page.goto(file.as_uri())
             page.add_style_tag(content="* { transition: none !important; }")
@@ -175,10 +177,9 @@ def visits(browser):
                     visit["errand"] = None
                 except (AssertionError, Error) as failure:
                     visit["errand"] = failure
-            page.set_viewport_size(A4)
             page.emulate_media(media="print")
+            page.set_viewport_size(A4)
             visit |= page.evaluate(f"{SURVEY}.onPaper()")
-            page.emulate_media(media="null")
     return found
 
 

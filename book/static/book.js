@@ -50,11 +50,17 @@ function asCards(table, rows) {
 }
 
 /** Paper cannot scroll, so a table is scaled until its last column fits. */
-function fitToPaper(table) {
-  table.classList.remove("cards", "pinned");
-  table.classList.add("narrowest");
-  table.style.setProperty("--fit", Math.min(1, PAPER_WIDTH / table.offsetWidth));
-  table.classList.remove("narrowest");
+function fitToPaper() {
+  const all = [...tables()];
+  for (const table of all) {
+    table.classList.remove("cards", "pinned");
+    table.classList.add("narrowest");
+  }
+  const widths = all.map((table) => table.offsetWidth); // All at once, so that the page is laid out once.
+  all.forEach((table, place) => {
+    table.style.setProperty("--fit", Math.min(1, PAPER_WIDTH / widths[place]));
+    table.classList.remove("narrowest");
+  });
 }
 
 const fitToScreen = () => matchMedia("print").matches || tables().forEach(keepLabels);
@@ -66,7 +72,7 @@ addEventListener("toggle", (event) => event.target.querySelectorAll("table").for
 addEventListener("beforeprint", () => {
   themeOnScreen = document.documentElement.dataset.theme;
   document.documentElement.dataset.theme = "light";
-  tables().forEach(fitToPaper);
+  fitToPaper();
 });
 addEventListener("afterprint", () => {
   document.documentElement.dataset.theme = themeOnScreen;
