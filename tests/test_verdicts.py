@@ -109,6 +109,17 @@ def test_the_fitting_readings_must_agree(declared, shares, verdict, finding):
     assert list(found[["verdict", "finding", "readings"]]) == [verdict, finding, 2]
 
 
+@pytest.mark.parametrize(
+    ("share", "verdict"), [(-1, "depends on unpublished values"), (1, "cannot be tested")]
+)
+def test_a_fitted_figure_that_another_reading_reaches_does_not_fail(share, verdict):
+    own, other = Evidence(), Evidence()
+    for key in ("fleet.against_fuel.total_cost", "fleet.against_fuel.carbon"):
+        own.add(key, DECLARED, [share * paper.figure(key)])
+        other.add(key, "another", [paper.figure(key)])
+    assert decide(own.table(), other.table())["verdict"][paper.checks()[key].claim] == verdict
+
+
 def perfect_match(case):
     """The verdict on each check, if a case gave exactly what the paper says."""
     evidence = Evidence()
