@@ -192,7 +192,7 @@ def decide(
     claims, cases = paper.claims(), _by_case(evidence)
     if declared not in cases:
         cases[declared] = np.where(claims["untestable"] == "", NOT_RUN, UNTESTABLE)
-    # A reading that matches a fitted figure reproduces nothing, but does show that the figure is within reach.
+    # A reading that matches a fitted figure reproduces nothing, but shows that the figure is within reach.
     others = _by_case(_judged((Evidence().table() if readings is None else readings).assign(fitted=False)))
     tested = ~others.isin([NOT_RUN, UNTESTABLE]) & ~cases[[declared]].isin([NOT_RUN, UNTESTABLE]).to_numpy()
     final = pd.Series({no: across_readings(own, list(others.loc[no])) for no, own in cases[declared].items()})
