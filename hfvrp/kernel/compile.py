@@ -18,7 +18,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from llvmlite import binding, ir
-from numba.core import caching, codegen, compiler, registry, serialize, types
+from numba.core import caching, cgutils, codegen, compiler, registry, serialize, types
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -81,6 +81,20 @@ def _call(typing: Any, address: Any, like: Any, arguments: Any) -> Any:
 # call(address, like, arguments) runs a function that is compiled apart, and only if a case needs it.
 # Nothing checks the types: they must be those given to `address_of`, and the result's is that of `like`.
 call: Any = intrinsic(_call)
+
+
+def _prefetch(typing: Any, array: Any, place: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        element = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        given = [builder.bitcast(element, cgutils.voidptr_t), *map(cgutils.int32_t, (0, 3, 1))]
+        form = ir.FunctionType(ir.VoidType(), [value.type for value in given])
+        builder.call(cgutils.get_or_insert_function(builder.module, form, "llvm.prefetch.p0"), given)
+
+    return types.none(array, place), generate
+
+
+# prefetch(array, place) asks the processor to bring that element into its cache, and does not wait for it.
+prefetch: Any = intrinsic(_prefetch)
 
 
 def record(**fields: Any) -> np.dtype:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hfvrp.kernel.bounds import price_of_waiting, price_per_km
-from hfvrp.kernel.compile import call, index, inlined, subroutine
+from hfvrp.kernel.compile import call, index, inlined, prefetch, subroutine
 from hfvrp.kernel.problem import AT_BEST_TIME, FOR_FIRST_WINDOW
 from hfvrp.kernel.route import excess_volume
 from hfvrp.kernel.schedule import SLACK, insertion_cost, sure_costs
@@ -21,6 +21,8 @@ BLINK = 0.01  # The chance of overlooking a position, which keeps greedy inserti
 FEW_ROUTES = 16  # Up to this many, every route is scanned.
 ROUTE_NEIGHBOURS = 40  # Beyond it, the routes of this many neighbours.
 WORTH_TIMING = 0.2  # The share of an insertion's cost that another departure must promise to save.
+# Nodes. A smaller matrix stays in the processor's cache, and a scan reads little of a longer row.
+FEWEST_FETCHED, MOST_FETCHED = 300, 2000
 MOST_EVALUATED = 8  # Candidates of one customer, once some place is known.
 MOST_TIMED = 3  # The same under `best` departure, where each takes longer.
 
@@ -40,6 +42,7 @@ def cheapest_place(search: Search, customer: int, limit: float) -> Place:
     best = Place(limit, index(ABSENT), index(0), index(0))
     most = MOST_TIMED if search.problem.params.departure == AT_BEST_TIME else MOST_EVALUATED
     search.solution.totals.stamp += 1
+    _fetch_distances(search, customer)
     # Far routes get a look only if no near one has room.
     for everywhere in range(search.solution.totals.routes <= FEW_ROUTES, 2):
         candidates = index(0)
@@ -58,27 +61,42 @@ def cheapest_place(search: Search, customer: int, limit: float) -> Place:
 
 
 @inlined
+def _fetch_distances(search: Search, customer: int) -> None:
+    """A scan reads a customer's distances out of order, and on a large case mostly waits for memory."""
+    km_in, km_out = search.geography.km_to[customer], search.work.optimistic.km[customer]
+    if FEWEST_FETCHED < len(km_out) <= MOST_FETCHED:
+        for node in range(0, len(km_out), 8):  # The processor fetches eight numbers at a time.
+            prefetch(km_in, node)
+            prefetch(km_out, node)
+
+
+@inlined
 def _routes_to_scan(search: Search, customer: int, everywhere: bool) -> int:
     """List the routes that have room for the delivery and have not been scanned for this customer."""
-    problem, solution, neighbours = search.problem, search.solution, search.geography.neighbours
-    totals, count, delivery = solution.totals, 0, problem.nodes[customer].delivery
-    for turn in range(
-        totals.slots if everywhere else totals.touched + min(ROUTE_NEIGHBOURS, neighbours.shape[1])
-    ):
-        if everywhere:
-            slot = turn
-        elif turn < totals.touched:
-            slot = solution.touched[turn]
-        else:
-            slot = solution.slot_of[neighbours[customer, turn - totals.touched]]
-        if slot == ABSENT or solution.routes[slot].seen == totals.stamp:
-            continue
+    solution, near = search.solution, search.geography.neighbours[customer, :ROUTE_NEIGHBOURS]
+    vehicles, delivery = search.problem.vehicles, search.problem.nodes[customer].delivery
+    listed, count = index(0), 0
+    # ABSENT indexes the last slot, which holds only a copy. Marking it spares a test for each neighbour.
+    solution.routes[ABSENT].seen = solution.totals.stamp
+    for turn in range(solution.totals.slots if everywhere else solution.totals.touched):
+        listed = _list_once(search, turn if everywhere else index(solution.touched[turn]), listed)
+    for turn in range(0 if everywhere else len(near)):
+        listed = _list_once(search, index(solution.slot_of[np.uint32(near[turn])]), listed)
+    for turn in range(listed):
+        slot = np.uint32(search.scanned[turn])
         route = solution.routes[slot]
-        route.seen = totals.stamp
-        has_room = solution.visits[slot, 0].load + delivery <= problem.vehicles[route.type].capacity + SLACK
+        has_room = solution.visits[slot, 0].load + delivery <= vehicles[route.type].capacity + SLACK
         search.scanned[count] = slot
-        count += has_room and 0 < route.size < solution.stops.shape[1] - 2
+        count += has_room & (route.size > 0) & (route.size < solution.stops.shape[1] - 2)
     return count
+
+
+@inlined
+def _list_once(search: Search, slot: int, listed: int) -> int:
+    """Written without a branch, since the processor could not guess which routes are new."""
+    route, stamp = search.solution.routes[slot], search.solution.totals.stamp
+    is_new, route.seen, search.scanned[np.uint64(listed)] = route.seen != stamp, stamp, slot
+    return listed + is_new
 
 
 @inlined
@@ -101,6 +119,11 @@ def _scan(search: Search, customer: int, slot: int, best: Place, candidates: int
     # Unsigned positions spare numba its checks for negative indices, and one test spares mispredicted jumps.
     for at in range(np.uint64(route.size + 1)):
         before, origin, following = visits[at], np.uint32(stops[at]), np.uint32(stops[at + one])
+        # Windows rule out many positions before any distance is read.
+        if before.earliest > due and at >= always_try:
+            break
+        if visits[at + one].latest + SLACK < ready + service and at >= always_try:
+            continue
         detour = km_in[origin] + km_out[following] - before.leg
         delta, soonest = detour * per_km - saving, before.earliest + length_in[origin] * pace
         onward = max(soonest, ready) + service + length_out[following] * pace
