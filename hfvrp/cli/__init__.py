@@ -1,5 +1,7 @@
 """The command line. Exit status: 0; 1 for an infeasible plan or none found; 2 for bad input."""
 
+import atexit
+import gc
 import logging
 import sys
 
@@ -21,6 +23,7 @@ app.command()(book.init)
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Or Python would spend up to a second on the compiler's garbage as it ends.
     log = logging.getLogger("hfvrp")  # It says when the solver is being compiled.
     log.setLevel(logging.INFO)
     log.handlers = [logging.StreamHandler()]
