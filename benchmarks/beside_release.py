@@ -31,8 +31,8 @@ SAMPLES = {
     "pickup-delivery": (5, "rdp101"),
     "ortec": (5, "ORTEC-VRPTW-ASYM-6a265c9a-d1-n201-k13"),
 }
-# These sets have so few instances, and their runs differ so much, that one seed says nothing.
-NOISY, SEEDS = ("homberger", "ortec"), (1, 2, 3, 4)
+# On these sets the runs of one solver differ as much as the solvers do, so one seed says nothing.
+NOISY, SEEDS = ("fleet-mix", "homberger", "ortec"), (1, 2, 3, 4)
 
 
 def sample() -> list[Instance]:
