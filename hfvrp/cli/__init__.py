@@ -23,7 +23,9 @@ app.command()(book.init)
 
 
 def main() -> None:
-    atexit.register(gc.freeze)  # Or Python would spend up to a second on the compiler's garbage as it ends.
+    # Python would otherwise spend over a second on the compiler's many objects, most of it as it ends.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     log = logging.getLogger("hfvrp")  # It says when the solver is being compiled.
     log.setLevel(logging.INFO)
     log.handlers = [logging.StreamHandler()]

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba.core import caching, cgutils, codegen, compiler, registry, serialize, types
 from numba.extending import intrinsic
 
@@ -205,25 +205,36 @@ class _Subroutine(registry.CPUDispatcher):
 class _KernelCode(codegen.JITCodeLibrary):
     """Optimised once. numba's two earlier rounds serve reference counting, which kernels do without."""
 
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.subroutines: dict[_SubroutineCode, None] = {}  # All that it calls, directly or not.
+
+    def add_linking_library(self, library: Any) -> None:
+        if isinstance(library, _SubroutineCode):
+            self.subroutines |= {library: None, **library.subroutines}
+        else:
+            super().add_linking_library(library)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        builder = self._codegen._pass_builder()
-        builder.getModulePassManager().run(self._final_module, builder)
+        module, builder = self._final_module, self._codegen._pass_builder()
+        own = {function.name for function in module.functions if not function.is_declaration}
+        for subroutine in self.subroutines:
+            subroutine._ensure_finalized()
+            module.link_in(subroutine._final_module, preserve=True)
+        for function in module.functions:
+            if not function.is_declaration and function.name not in own:
+                function.linkage = "internal"
+        builder.getModulePassManager().run(module, builder)
 
 
 class _SubroutineCode(_KernelCode):
-    """Only tidied. numba would optimise it, and make machine code of it, again for each caller above it."""
+    """Left as it is. numba would link it, optimise it and assemble it again for each caller above it."""
 
     def _optimize_final_module(self) -> None:
-        passes = binding.create_new_module_pass_manager()
-        passes.add_always_inliner_pass()
-        passes.add_global_dead_code_eliminate_pass()
-        passes.add_sroa_pass()
-        passes.add_instruction_combine_pass()
-        passes.add_simplify_cfg_pass()
-        passes.run(self._final_module, self._codegen._pass_builder())
+        pass
 
     def _finalize_final_module(self) -> None:
         self._finalized = True

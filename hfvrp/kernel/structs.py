@@ -14,6 +14,7 @@ from numba.core import types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
 from numba.np.arrayobj import populate_array
+from numba.np.numpy_support import as_dtype
 
 _WORD = ir.IntType(64)
 
@@ -94,7 +95,7 @@ def _read_field(context: Any, builder: Any, layout: _StructType, address: Any, n
         return word(0, context.get_value_type(field))
     array = context.make_array(field)(context, builder)
     shape = [word(1 + n, _WORD) for n in range(field.ndim)]
-    strides = [_WORD(context.get_abi_sizeof(context.get_data_type(field.dtype)))]
+    strides = [_WORD(as_dtype(field.dtype).itemsize)]
     for length in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], length))
     populate_array(array, word(0, array.data.type), shape, strides, itemsize=strides[-1], meminfo=None)
