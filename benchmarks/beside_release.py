@@ -33,6 +33,7 @@ SAMPLES = {
 }
 # On these sets the runs of one solver differ as much as the solvers do, so one seed says nothing.
 NOISY, SEEDS = ("fleet-mix", "homberger", "ortec"), (1, 2, 3, 4)
+FIRST_SOLVES = 3  # Of each, in turns, since the same compilation varies by a fifth on a shared machine.
 
 
 def sample() -> list[Instance]:
@@ -87,7 +88,7 @@ def jobs(*listed: tuple[str, str, str, Job]) -> dict[str, Job]:
 
 
 def targets(runs: pd.DataFrame) -> Iterator[tuple[str, float, float]]:
-    work = runs.set_index(["work", "instance", "solver"])["value"].to_dict()
+    work = runs.groupby(["work", "instance", "solver"])["value"].mean().to_dict()
     first, before = (work["first solve", "r101-40", solver] for solver in (OURS, RELEASED))
     yield "first solve: seconds, and a third of the release's", first, before / 3
     for run in runs[runs["work"] == "start"].itertuples():
@@ -108,7 +109,15 @@ if __name__ == "__main__":
     seconds = options.trial or 2
     release.tree()  # Once, before the runs that share it.
     # Each alone. Side by side, the shorter would be slowed throughout, and the longer only in part.
-    firsts = [jobs(("first solve", "r101-40", each, partial(first_solve, each))) for each in (RELEASED, OURS)]
+    firsts = [
+        {
+            f"first solve {each} {turn}": partial(
+                labelled, "first solve", "r101-40", each, partial(first_solve, each)
+            )
+        }
+        for turn in range(FIRST_SOLVES)
+        for each in (RELEASED, OURS)
+    ]
     waits = jobs(
         *(
             ("start", f"{change}, in {process}", OURS, partial(start, change, process))

@@ -1,31 +1,29 @@
 """Do the solvers find the optimum of small cases, and tell the truth about them?
 
-    python -m benchmarks.small_cases [--jobs 2]
+    python -m benchmarks.small_cases
 
 The optimum comes from an enumeration that uses `evaluate` alone. The exit status is 1 if a case fails.
 """
 
-import argparse
 import sys
+from functools import partial
+from typing import Any
 
-import pandas as pd
-from joblib import Parallel, delayed
-
-from tests.enumeration import small_case_faults
+from benchmarks.harness import arguments, measure
+from tests.enumeration import MISSED, small_case_faults
 
 SEEDS = {"without terms": 300, "with terms": 100}
 
+
+def check(cases: str, seed: int) -> dict[str, Any]:
+    has_plan, proved, faults = small_case_faults(seed, cases == "with terms")
+    row = {"cases": cases, "seed": seed, "has_plan": bool(has_plan), "found": MISSED not in faults}
+    return row | {"proved": proved, "faults": "; ".join(fault for fault in faults if fault != MISSED)}
+
+
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--jobs", type=int, default=2, help="cases at once")
-    keys = [(cases, seed) for cases, seeds in SEEDS.items() for seed in range(seeds)]
-    checked = Parallel(parser.parse_args().jobs)(
-        delayed(small_case_faults)(s, c == "with terms") for c, s in keys
-    )
-    table = pd.DataFrame([(*key, *row) for key, row in zip(keys, checked, strict=True)])
-    table.columns = ["cases", "seed", "has a plan", "proved optimal", "faults"]
-    for row in table[table["faults"].astype(bool)].itertuples():
-        print(f"{row.cases}, seed {row.seed}: {'; '.join(row.faults)}", file=sys.stderr)
-    table["faults"] = table["faults"].map(len)
-    print(table.drop(columns="seed").groupby("cases", sort=False).sum().to_string())
-    sys.exit(int(table["faults"].any()))
+    jobs = {f"{cases} {seed}": partial(check, cases, seed) for cases in SEEDS for seed in range(SEEDS[cases])}
+    table = measure("small-cases", arguments(__doc__), jobs)
+    failed = table[~table["found"] | (table["faults"] != "")]
+    print(failed.to_string(index=False) if len(failed) else f"All {len(table)} cases pass.")
+    sys.exit(int(len(failed) > 0))

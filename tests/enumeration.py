@@ -15,6 +15,8 @@ from hfvrp.model.trip import drive
 from hfvrp.solvers import ALGORITHMS
 from tests.cases import random_case, real_case, some_terms
 
+MISSED = "optimum missed"
+
 
 def varied_case(seed, customers):
     """`random_case`, with more that could break a bound: odd roads, sharp jams, dear waiting, odd loads."""
@@ -150,9 +152,7 @@ def small_case_faults(seed, with_terms):
     """Whether an `awkward_case` has a plan, whether one was proved optimal, and what solvers got wrong."""
     case = awkward_case(seed, with_terms)
     least = optimum(case, every_route_by_evaluate)
-    found = (
-        [] if is_optimum(hfvrp.solve(case, iterations=4000, objective="cost"), least) else ["optimum missed"]
-    )
+    found = [] if is_optimum(hfvrp.solve(case, iterations=4000, objective="cost"), least) else [MISSED]
     for algorithm in ALGORITHMS if with_terms else ["branch-price"]:
         result = hfvrp.solve(
             case, algorithm, iterations=2000 if "-price" in algorithm else 3, objective="cost"

@@ -92,6 +92,27 @@ def test_only_feasible_plans_with_equal_fleets_count_towards_a_gap(clone, monkey
     assert measurements.losses()["Instance"].tolist() == ["broken", "more"]
 
 
+def test_an_instance_is_lost_by_the_mean_of_its_seeds(clone):
+    values = {("lost", "hfvrp"): (101, 105), ("won", "hfvrp"): (103, 100)}
+    values |= {("lost", "peer"): (102, 102), ("won", "peer"): (102, 102)}
+    publish(
+        *(
+            on_instance(instance, value) | {"solver": solver, "seed": seed}
+            for (instance, solver), both in values.items()
+            for seed, value in enumerate(both)
+        )
+    )
+    lost = measurements.losses().replace("\N{NO-BREAK SPACE}", " ", regex=True)
+    assert lost.to_numpy().tolist() == [["set", "lost", "3.00 %", "peer: 2.00 %"]]
+
+
+def test_small_cases_count_a_missed_optimum_and_a_false_bound(clone):
+    good = {"cases": "plain", "has_plan": True, "found": True, "proved": True, "faults": ""}
+    others = {"found": False}, {"faults": "a false bound"}, {"has_plan": False, "proved": False}
+    publish(good, *(good | other for other in others), name="small-cases")
+    assert measurements.small_cases().to_numpy().tolist() == [["plain", 4, 3, 2, 3, 1]]
+
+
 def test_solvers_are_compared_on_the_same_instances_and_our_infeasible_plan_meets_no_target():
     ours = [on_instance("one", 101), on_instance("two", 103)]
     theirs = [

@@ -80,12 +80,15 @@ def _gaps(runs: pd.DataFrame, with_costs: bool = False) -> pd.DataFrame:
 
 
 def _losses(runs: pd.DataFrame) -> pd.DataFrame:
-    """Every instance on which a peer did better, or our plan is infeasible or has too many vehicles."""
+    """Every instance where a peer has the better mean, or our plan is infeasible or has too many vehicles."""
     runs = _judged(runs)
     ours, peers = runs[runs["solver"] == OURS], runs[(runs["solver"] != OURS) & runs["feasible"]]
     rows = [(run.suite, run.instance, "infeasible", "") for run in ours[~ours["feasible"]].itertuples()]
     both = ours[ours["feasible"]].merge(peers, on=["suite", "instance", "seed"], suffixes=("", "_peer"))
     both = both[both["extra_vehicles"] == both["extra_vehicles_peer"]]
+    both = both.groupby(["suite", "instance", "solver_peer"], sort=False, as_index=False).mean(
+        numeric_only=True
+    )
     rows += [
         (
             run.suite,
@@ -123,7 +126,8 @@ def waiting(runs: pd.DataFrame) -> pd.DataFrame:
         "iterations": "Iterations a second, with {}",
     }
     rows: dict[str, dict[str, str]] = {}
-    for run in runs[runs["work"].notna()].itertuples():
+    repeats = runs.groupby(["work", "instance", "solver"], sort=False, as_index=False)
+    for run in repeats.agg({"value": "mean", "seconds": "mean", "compiled": "first"}).itertuples():
         figure = f"{run.value:,.0f}" if run.work == "iterations" else f"{run.value:.1f}"
         figure += f", of which {run.seconds:.0f} are search" if run.work == "first solve" else ""
         figure += {True: ", compiling", False: ", no compiling"}.get(run.compiled, "")
@@ -195,6 +199,18 @@ def certificates(runs: pd.DataFrame) -> pd.DataFrame:
     faults = runs["faults"].map("{:.0f}".format, na_action="ignore").fillna("")
     table = runs[["check", "runs", "proved"]].assign(faults=faults, seconds=runs["seconds"].round(1))
     return table.rename(columns=str.capitalize)
+
+
+@_summary_of("small-cases")
+def small_cases(runs: pd.DataFrame) -> pd.DataFrame:
+    counts = {
+        "Number": 1,
+        "With a plan": runs["has_plan"],
+        "Optimum found by the default solver": runs["has_plan"] & runs["found"],
+        "Proved by branch-and-price": runs["proved"],
+        "With a false bound, proof or plan": runs["faults"].notna(),
+    }
+    return pd.DataFrame(counts).groupby(runs["cases"].rename("Cases"), sort=False).sum().reset_index()
 
 
 def _judged(runs: pd.DataFrame) -> pd.DataFrame:
