@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+# Libraries are compiled as they are first imported. With this set, every notebook would compile them again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: book test lint lab pins wheels clean
 

@@ -39,7 +39,7 @@ sphinx:
     # Where a block has a prompt, only the commands are copied: not the prompt, and not what they print.
     copybutton_prompt_text: "$ "
     html_copy_source: false
-    html_context: {default_mode: light}
+    html_context: {default_mode: auto}
     html_theme_options:
       use_download_button: false
     mathjax_path: tex-svg-full.js

@@ -227,6 +227,14 @@ def test_every_verdict_leads_to_its_evidence_and_its_code_and_back(visits):
 
 
 @needs_book
+def test_a_page_opens_in_the_theme_that_the_reader_prefers(page):
+    for theme in ("dark", "light"):
+        page.emulate_media(color_scheme=theme)
+        page.goto(Path(BOOK, "book", "install.html").resolve().as_uri())
+        assert page.evaluate("document.documentElement.dataset.theme") == theme
+
+
+@needs_book
 def test_the_search_finds_the_page_that_answers(browser):
     page = browser.new_page(offline=True)
     page.goto(Path(BOOK, "search.html").resolve().as_uri())

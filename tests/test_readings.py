@@ -68,7 +68,7 @@ def test_the_fit_recovers_what_the_figures_show_and_leaves_open_what_they_cannot
 
 def test_a_pool_prices_a_plan_as_the_model_does(small):
     paces = {speed: with_speed(small, speed) for speed in np.geomspace(0.5, 2, readings_fit.SPEEDS)}
-    pool = readings_fit.Pool(small, paces, readings.order_factor(small, SECRET))
+    pool = readings_fit.KnownPlans(small, paces, readings.order_factor(small, SECRET))
     case = readings.case_of(small, SECRET)
     plan = hfvrp.solve(case, iterations=100, objective="cost").best
     pool.add(plan, "mixed")

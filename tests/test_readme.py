@@ -28,8 +28,8 @@ def test_the_english_findings_are_the_published_ones():
         f"{tally['depends on unpublished values']} depend on unpublished values, "
         f"{tally['inconclusive']} are inconclusive and {tally['cannot be tested']} cannot",
         f"Of {readings.readings_drawn} readings, {readings.readings} match",
-        f"{readings.held_out} numbers held out of the fit, no reading reaches "
-        f"{readings.held_out_reached_by_none}.",
+        f"{readings.held_out} numbers held out of the fit, "
+        f"{readings.held_out_reached_by_none} are missed by every reading",
         f"saves {leads.lead_plain_low:.1f} to {leads.lead_plain_high:.1f} %",
     ]:
         assert sentence in text

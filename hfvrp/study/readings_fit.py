@@ -70,7 +70,7 @@ def bill_of(plan: Evaluation) -> Bill:
     }
 
 
-class Pool:
+class KnownPlans:
     """One reading's plans, to be priced at other values of its unknowns without a search.
 
     It knows the paper's costs only, and no charging. So it proposes values, and only a solve judges them.
@@ -167,7 +167,7 @@ class Trial:
     number: int
     drawn: Reading
     reading: Reading
-    pool: Pool
+    pool: KnownPlans
     misfit: float = 0.0
     results: dict[str, Result] = field(default_factory=dict)  # The latest of each fleet.
 
@@ -277,7 +277,7 @@ def fit(
     trials = []
     for number, reading in enumerate(drawn, start=1):
         instance = instances[reading["instance"]]
-        pool = Pool(instance, paces[reading["instance"]], order_factor(instance, reading))
+        pool = KnownPlans(instance, paces[reading["instance"]], order_factor(instance, reading))
         trials.append(Trial(number, reading, dict(reading), pool))
     seed = 0
     for stage in stages:
