@@ -143,9 +143,11 @@ def print_every_figure(page):
     widest = max(tables, key=lambda table: table.evaluate("table => table.scrollWidth"))
     numbers = widest.locator(".number").all_text_contents()
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    page.evaluate("document.getElementById('pst-back-to-top').style.display = 'block'")  # As on scrolling up.
     paper_copy = page.pdf(format="A4", margin={"left": "15mm", "right": "15mm"})
     text = subprocess.run(["pdftotext", "-raw", "-", "-"], input=paper_copy, capture_output=True).stdout
     assert len(numbers) > 50
+    assert b"Back to top" not in text
     assert not Counter(numbers) - Counter(text.decode().split())
     assert page.evaluate("document.documentElement.dataset.theme") == "dark"
 
