@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from hfvrp.book import measurements
 from tests.cases import ROOT
 
 
@@ -36,6 +37,27 @@ def test_the_english_findings_are_the_published_ones():
 
 
 def test_the_chinese_findings_have_the_same_figures():
-    english = figures("README.md", "## Findings", "**The default solver")
+    english = figures("README.md", "## Findings", "**At equal time")
     assert len(english) > 20
     assert figures("README.zh.md", "## 主要发现", "## 局限") == english
+
+
+def test_the_solvers_gaps_are_the_published_ones():
+    tables = [measurements.suites(), measurements.roads(), measurements.release()]
+    gaps = pd.concat(tables).drop_duplicates(["Set", "Solver"]).set_index(["Set", "Solver"])
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    for suite, peer in {
+        "solomon": "PyVRP",
+        "homberger": "PyVRP",
+        "depots": "PyVRP",
+        "fleet-mix": "PyVRP",
+        "dabia": None,
+        "lera": "kayros",
+        "beijing": None,
+    }.items():
+        ours = gaps.loc[suite, "hfvrp"]
+        gap, _, runs = ours["Not tuned on"].split()
+        theirs = (
+            f"{peer} {gaps.loc[suite, peer.lower()]['Not tuned on'].split()[0]} %" if peer else "None was run"
+        )
+        assert f"| {int(runs.strip('()')) // ours['Seeds']} | {gap} % | {theirs} |" in text
