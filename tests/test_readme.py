@@ -1,8 +1,9 @@
-"""Both READMEs give the figures of the published run."""
+"""Both READMEs give the figures of the published run, and link to files that exist."""
 
 import re
 
 import pandas as pd
+import pytest
 
 from hfvrp.book import measurements
 from tests.cases import ROOT
@@ -61,3 +62,10 @@ def test_the_solvers_gaps_are_the_published_ones():
             f"{peer} {gaps.loc[suite, peer.lower()]['Not tuned on'].split()[0]} %" if peer else "None was run"
         )
         assert f"| {int(runs.strip('()')) // ours['Seeds']} | {gap} % | {theirs} |" in text
+
+
+@pytest.mark.parametrize("readme", ["README.md", "README.zh.md"])
+def test_every_linked_file_exists(readme):
+    files = re.findall(r"\]\((?!https:)([^)#]+)", (ROOT / readme).read_text(encoding="utf-8"))
+    assert files
+    assert [file for file in files if not (ROOT / file).is_file()] == []
