@@ -230,6 +230,23 @@ def test_check_passes_on_published_results_and_fails_on_a_changed_number(book, r
     assert "01-battery: battery.csv" in said
 
 
+LAST_BITS = """
+import math
+import numpy as np
+from threadpoolctl import threadpool_info
+x = np.linspace(0.5, 5, 1000)
+assert np.exp(x).tolist() == [math.exp(each) for each in x]
+assert not [each for each in threadpool_info() if each.get("architecture") in ("SkylakeX", "SapphireRapids")]
+"""
+
+
+def test_chapters_round_alike_on_processors_with_and_without_avx_512(book, run, monkeypatch):
+    monkeypatch.setattr(build, "write_site", lambda *arguments: None)
+    write_chapter("04-depot", LAST_BITS)
+    status, said = run("book", "--only", "depot")
+    assert status == 0, said
+
+
 def test_a_chapter_that_lacks_tables_is_neither_checked_nor_published(book, run, monkeypatch):
     monkeypatch.setattr(build, "write_site", lambda *arguments: None)
     write_chapter("02-twice", BATTERY, needs=["01-battery", "04-depot"])

@@ -13,6 +13,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import yaml
 
 from hfvrp.book.notebooks import Notebook
@@ -103,9 +104,16 @@ def _start(
     values = yaml.safe_dump(dict(parameters), sort_keys=False)  # A later override wins over an earlier one.
     command = [sys.executable, "-m", "papermill", *paths, *options, "-y", values]
     own = {"JUPYTER_PREFER_ENV_PATH": "1", "HFVRP_CHAPTER": notebook.name}
-    environment = {**os.environ, **ONE_THREAD, **own, **environment}
+    environment = {**os.environ, **ONE_THREAD, **_common_rounding(), **own, **environment}
     with executed.with_suffix(".log").open("wb") as log:
         return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment)
+
+
+def _common_rounding() -> dict[str, str]:
+    """Turn AVX-512 off. With it, numpy and OpenBLAS round last bits otherwise, and searches part ways."""
+    found = np.show_config("dicts")["SIMD Extensions"].get("found", ())
+    wide = " ".join(name for name in found if name.startswith(("AVX512", "X86_V4")))
+    return {"NPY_DISABLE_CPU_FEATURES": wide, "OPENBLAS_CORETYPE": "Haswell"} if wide else {}
 
 
 def _kernel_never_started(notebook: Notebook, folder: Path) -> bool:
