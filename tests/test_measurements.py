@@ -137,3 +137,12 @@ def test_a_table_says_whether_the_present_code_produced_it(clone):
     assert "has changed since" in measurements.roads().attrs["source"]
     recorded = json.loads((harness.RESULTS / measurements.SOURCES).read_text())["roads"]
     assert recorded["code"] == package_code(clone / "hfvrp")
+
+
+def test_tables_from_one_machine_share_its_row(clone):
+    old, new = ({"hardware": "A box", "versions": {"numba": version}} for version in ("1", "2"))
+    (measurements.FOLDER / measurements.SOURCES).write_text(json.dumps({"a": old, "b": new, "c": old}))
+    assert measurements.machine().to_numpy().tolist() == [
+        ["`a.csv`, `c.csv`", "A box", "numba 1"],
+        ["`b.csv`", "A box", "numba 2"],
+    ]

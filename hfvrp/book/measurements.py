@@ -51,7 +51,8 @@ def machine() -> pd.DataFrame:
         (f"`{name}.csv`", source["hardware"], ", ".join(map(" ".join, source["versions"].items())))
         for name, source in _sources().items()
     ]
-    return pd.DataFrame(rows, columns=["Runs", "Hardware", "Versions"])
+    table = pd.DataFrame(rows, columns=["Runs", "Hardware", "Versions"])
+    return table.groupby(["Hardware", "Versions"], as_index=False).agg(", ".join)[table.columns]
 
 
 def _gaps(runs: pd.DataFrame, with_costs: bool = False) -> pd.DataFrame:
