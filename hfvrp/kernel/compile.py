@@ -135,7 +135,8 @@ def _imported_files(source: Path, text: bytes) -> Iterator[Path]:
             for stem in (base, *(base.joinpath(*alias.name.split(".")) for alias in statement.names)):
                 file = stem.with_suffix(".py") if stem.name != "*" else stem
                 # Of the model, only the constants of units.py end up in compiled code.
-                if file.is_file() and (package / "model" not in file.parents or file.stem == "units"):
+                is_compiled = package / "model" not in file.parents or file.stem == "units"
+                if file.is_file() and package in file.parents and is_compiled:
                     yield file
 
 
