@@ -16,9 +16,9 @@ import pandas as pd
 from boltons.fileutils import atomic_save
 from joblib import Parallel, delayed
 
+from benchmarks.measurements import SOURCES
 from benchmarks.suites import ROOT
 from hfvrp.book import record
-from hfvrp.book.measurements import SOURCES
 from hfvrp.book.record import fingerprint, package_code
 
 Job = Callable[[], dict[str, Any]]

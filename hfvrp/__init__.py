@@ -42,7 +42,12 @@ __all__ = [
 ]
 
 # Loaded on first use, since they bring in plotting, statistics and parallel runs.
-_STUDIES = {"sweep": "what_if", "compare": "what_if", "vary": "variations", "export": "export"}
+_STUDIES = {
+    "sweep": "runs.what_if",
+    "compare": "runs.what_if",
+    "vary": "runs.variations",
+    "export": "pages.export",
+}
 
 
 def __getattr__(name: str) -> Any:

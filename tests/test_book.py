@@ -21,7 +21,7 @@ from hfvrp.io.bundled import COMPENDIUM, DATA
 PARAMETERS = 'profile = "quick"\ncase = None\nparams = None\noverrides = {}\nmatrix = None'
 OPENING = """
 import pandas as pd
-from hfvrp.study.chapter import Chapter
+from hfvrp.study.pages.chapter import Chapter
 chapter = Chapter("{name}", profile, case, params, overrides, matrix)
 chapter.begin()
 """

@@ -5,7 +5,7 @@ import pytest
 
 import hfvrp
 from hfvrp import plots
-from hfvrp.study import chapter as chapters
+from hfvrp.study.pages import chapter as chapters
 from hfvrp.study.toolkit import Chapter, Evidence
 
 

@@ -14,9 +14,9 @@ from hfvrp.book import findings, pages, record, takeaway
 from hfvrp.book.chapter_page import ChapterPage
 from hfvrp.book.notebooks import Notebook, design
 from hfvrp.io.bundled import COMPENDIUM
-from hfvrp.study import chapter as chapters
-from hfvrp.study import paper
-from hfvrp.study.rule import VERDICTS
+from hfvrp.study.claims import paper
+from hfvrp.study.claims.rule import VERDICTS
+from hfvrp.study.pages import chapter as chapters
 
 NAME = "09-fleet"
 FINDING = '{% call(run) finding("09-fleet") %}Costs {{ run.headline.yuan }}.{% endcall %}'

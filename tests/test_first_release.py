@@ -14,7 +14,7 @@ from benchmarks import release
 from hfvrp.book import build
 from hfvrp.book.notebooks import read_notebooks
 from hfvrp.solvers import ALGORITHMS
-from hfvrp.study import chapter
+from hfvrp.study.pages import chapter
 from tests.cases import ROOT
 
 

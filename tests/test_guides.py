@@ -14,7 +14,7 @@ import hfvrp
 from hfvrp.cli import app
 from hfvrp.io.bundled import COMPENDIUM
 from hfvrp.solvers import ALGORITHMS
-from hfvrp.study import what_if
+from hfvrp.study.runs import what_if
 
 
 def blocks(guide, language):

@@ -7,8 +7,7 @@ from argparse import Namespace
 import pandas as pd
 import pytest
 
-from benchmarks import contest, harness
-from hfvrp.book import measurements
+from benchmarks import contest, harness, measurements
 from hfvrp.book.record import package_code
 from tests.cases import ROOT
 

@@ -13,7 +13,7 @@ from hfvrp.book import pages
 from hfvrp.book.extension import PLACEHOLDER
 from hfvrp.book.notebooks import find, read_notebooks
 from hfvrp.io.bundled import COMPENDIUM, DATA
-from hfvrp.study import chapter
+from hfvrp.study.pages import chapter
 from tests.cases import EXAMPLES
 
 NOTEBOOKS = read_notebooks(COMPENDIUM)

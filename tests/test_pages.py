@@ -17,7 +17,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 
 import hfvrp
 from hfvrp import Plan, Result, Route, plots
-from hfvrp.study import paper
+from hfvrp.study.claims import paper
 
 BOOK = os.environ.get("HFVRP_BOOK")
 needs_book = pytest.mark.skipif(not BOOK, reason="set HFVRP_BOOK to a built book, such as _build/html")

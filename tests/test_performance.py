@@ -5,7 +5,7 @@ import math
 import pandas as pd
 import pytest
 
-from hfvrp.study.performance import converged_at, cost_after, hypervolumes, weakest
+from hfvrp.study.runs.performance import converged_at, cost_after, hypervolumes, weakest
 
 HISTORY = pd.DataFrame(
     {

@@ -3,7 +3,7 @@ import math
 import pandas as pd
 import pytest
 
-from hfvrp.study.prose import by_case, listed, span, where
+from hfvrp.study.pages.prose import by_case, listed, span, where
 
 
 @pytest.mark.parametrize(("items", "words"), [("", ""), ("a", "`a`"), ("abc", "`a`, `b` and `c`")])

@@ -8,9 +8,9 @@ import pytest
 import hfvrp
 from hfvrp import plots
 from hfvrp.io.bundled import DATA
-from hfvrp.study import pool as pool_module
-from hfvrp.study.days import Day, Year, scaled, stretched
-from hfvrp.study.pool import BILL, Pool
+from hfvrp.study.runs import pool as pool_module
+from hfvrp.study.runs.days import Day, Year, scaled, stretched
+from hfvrp.study.runs.pool import BILL, Pool
 from tests.cases import EXAMPLES
 from tests.test_notebooks import folder, read, run  # noqa: F401
 from tests.test_report import browser, page  # noqa: F401

@@ -9,9 +9,10 @@ import pytest
 
 import hfvrp
 from hfvrp.io.bundled import COMPENDIUM
-from hfvrp.study import chapter, paper, readings, readings_fit
-from hfvrp.study.readings_fit import FIGURES, FLEETS, Stage
-from hfvrp.study.variations import with_speed
+from hfvrp.study.claims import paper, readings, readings_fit
+from hfvrp.study.claims.readings_fit import FIGURES, FLEETS, Stage
+from hfvrp.study.pages import chapter
+from hfvrp.study.runs.variations import with_speed
 
 SECRET = {
     "instance": "small",

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 import pytest
 
-from hfvrp.book import measurements
+from benchmarks import measurements
 from tests.cases import ROOT
 
 

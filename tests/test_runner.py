@@ -12,9 +12,9 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import hfvrp
-from hfvrp.study import cache, run
-from hfvrp.study.runner import Run, check_scheduler, run_all, run_table
-from hfvrp.study.statistics import summarise
+from hfvrp.study.runs import cache, run
+from hfvrp.study.runs.runner import Run, check_scheduler, run_all, run_table
+from hfvrp.study.runs.statistics import summarise
 from tests.cases import ROOT, example
 
 CASE = example("optimum-1")

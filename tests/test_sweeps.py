@@ -8,10 +8,10 @@ import pytest
 
 import hfvrp
 from hfvrp.model.geometry import offsets_km
-from hfvrp.study import variations as vary
-from hfvrp.study.runner import Run
-from hfvrp.study.sweep import by_seed, first_feasible, sweep
-from hfvrp.study.warm import best_start
+from hfvrp.study.runs import variations as vary
+from hfvrp.study.runs.runner import Run
+from hfvrp.study.runs.sweep import by_seed, first_feasible, sweep
+from hfvrp.study.runs.warm import best_start
 from tests.cases import EXAMPLES
 
 CASE = hfvrp.load_case("r101-40")

@@ -4,7 +4,7 @@ import re
 import pandas as pd
 import pytest
 
-from hfvrp.study.table_html import table_html, table_latex
+from hfvrp.study.pages.table_html import table_html, table_latex
 
 
 def rows(html):

@@ -9,9 +9,10 @@ import pytest
 from scipy import stats
 
 import hfvrp
-from hfvrp.study import paper
-from hfvrp.study.check import differences
-from hfvrp.study.statistics import (
+from hfvrp.study.claims import paper
+from hfvrp.study.claims.verdicts import Evidence, decide, gather, judge, verdicts
+from hfvrp.study.pages.check import differences
+from hfvrp.study.runs.statistics import (
     holm,
     interval,
     paired_rise,
@@ -21,7 +22,6 @@ from hfvrp.study.statistics import (
     redraw,
     summarise,
 )
-from hfvrp.study.verdicts import Evidence, decide, gather, judge, verdicts
 from tests.cases import ROOT
 
 SAVING = paper.Check(1, "", paper=10, neutral=0)

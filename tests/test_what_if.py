@@ -10,8 +10,8 @@ import pytest
 
 import hfvrp
 from hfvrp import plots
-from hfvrp.study import what_if
-from hfvrp.study.warm import best_start
+from hfvrp.study.runs import what_if
+from hfvrp.study.runs.warm import best_start
 from tests.cases import ROOT, example
 
 CASE, SMALL = hfvrp.load_case("r101-40", "market"), example("optimum-1")

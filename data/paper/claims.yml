@@ -1,5 +1,5 @@
 # The claims of Gong et al. 2026 (doi 10.13195/j.kzyjc.2025.0435), in our words, and how each is tested.
-# `topic` is a claim's gist, for summaries. hfvrp/study/rule.py has the rule.
+# `topic` is a claim's gist, for summaries. hfvrp/study/claims/rule.py has the rule.
 #
 # A check is one quantity that `chapter` measures. Its key says what kind it is:
 # - a key of figures.yml, with `neutral`: an effect. `neutral` is the value that would mean no effect;

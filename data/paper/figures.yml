@@ -1,5 +1,5 @@
 # The figures published by Gong et al. 2026 (doi 10.13195/j.kzyjc.2025.0435). Money is in yuan.
-# Shares, savings, rises and gains are per cent. Read them with hfvrp.study.paper.
+# Shares, savings, rises and gains are per cent. Read them with hfvrp.study.claims.paper.
 
 settings: {vehicles: 12, capacity_kg: 100, generations: 200, range_km: 500, runs: 10}
 

@@ -16,9 +16,9 @@ from hfvrp.book.notebooks import Notebook, design, find, read_notebooks, with_de
 from hfvrp.book.site import write_site
 from hfvrp.io.bundled import DATA
 from hfvrp.model.errors import InputError
-from hfvrp.study.chapter import Chapter, set_aside
-from hfvrp.study.check import differences
-from hfvrp.study.runner import check_scheduler
+from hfvrp.study.pages.chapter import Chapter, set_aside
+from hfvrp.study.pages.check import differences
+from hfvrp.study.runs.runner import check_scheduler
 
 DEFAULT_OUT = Path("_build")
 REPLACED = ("executed", "figures", "html", "tables")  # Folders of OUT.

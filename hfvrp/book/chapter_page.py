@@ -13,7 +13,7 @@ from hfvrp.book.editions import Edition, editions
 from hfvrp.book.notebooks import Notebook
 from hfvrp.book.record import Runs
 from hfvrp.book.takeaway import notebook_links, offer, repository
-from hfvrp.study.prose import literal
+from hfvrp.study.pages.prose import literal
 
 ABSENT = "This chapter was not part of this build."
 

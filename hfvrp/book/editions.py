@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from hfvrp.book.record import PUBLISHED, SHOWN, Runs, read_runs
-from hfvrp.study.chapter import ANSWER, PROFILES
-from hfvrp.study.check import UNCHECKED, read_table
-from hfvrp.study.table_html import table_html
+from hfvrp.study.pages.chapter import ANSWER, PROFILES
+from hfvrp.study.pages.check import UNCHECKED, read_table
+from hfvrp.study.pages.table_html import table_html
 
 MOST_ROWS = 60  # A longer table that comes without its layout is only offered as a file.
 WORDS = {

@@ -9,9 +9,9 @@ import jinja2
 import yaml
 
 from hfvrp.book.editions import Edition, Editions, editions
-from hfvrp.study.cache import output_folder
-from hfvrp.study.prose import literal, unbroken
-from hfvrp.study.rule import VERDICTS
+from hfvrp.study.claims.rule import VERDICTS
+from hfvrp.study.pages.prose import literal, unbroken
+from hfvrp.study.runs.cache import output_folder
 
 
 def source_folder() -> Path:

@@ -4,19 +4,21 @@ import inspect
 import re
 from collections.abc import Iterable
 from importlib import import_module
+from importlib.util import module_from_spec, spec_from_file_location
 from textwrap import indent
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from hfvrp.book import findings, measurements
+from hfvrp.book import findings
 from hfvrp.book.record import machine, read_runs
 from hfvrp.book.takeaway import repository
+from hfvrp.io.bundled import COMPENDIUM
 from hfvrp.model.parameters import Parameters
-from hfvrp.study.cache import output_folder
-from hfvrp.study.chapter import PROFILES, with_image
-from hfvrp.study.prose import literal
-from hfvrp.study.variations import VARIATIONS
+from hfvrp.study.pages.chapter import PROFILES, with_image
+from hfvrp.study.pages.prose import literal
+from hfvrp.study.runs.cache import output_folder
+from hfvrp.study.runs.variations import VARIATIONS
 
 
 def profile() -> str:
@@ -81,7 +83,10 @@ def runs() -> str:
 
 
 def measured(name: str) -> str:
-    """A table of the published benchmark runs."""
+    """A table of the published benchmark runs, by the script that comes with them."""
+    script = spec_from_file_location("measurements", COMPENDIUM / "benchmarks" / "measurements.py")
+    assert script and script.loader
+    script.loader.exec_module(measurements := module_from_spec(script))
     table = getattr(measurements, name)()
     rows = "" if table.empty else _table(list(table.columns), table.astype(str).itertuples(index=False))
     return f"{rows}\n\n{table.attrs.get('source', '')}"

@@ -17,7 +17,7 @@ from hfvrp.book.execute import ONE_THREAD, BuildError
 from hfvrp.book.notebooks import CONFIG, CONTENTS, Notebook, read_yaml
 from hfvrp.book.record import Runs, replace_folder
 from hfvrp.book.takeaway import repository
-from hfvrp.study.prose import literal
+from hfvrp.study.pages.prose import literal
 
 LEVELS = ("parts", "chapters", "sections")  # The keys of the contents that list entries.
 JUPYTER_BOOK = (sys.executable, "-c", "from jupyter_book.cli.main import main; main()")

@@ -6,14 +6,15 @@ from hfvrp.model.geometry import offsets_km
 from hfvrp.model.trip import satisfaction
 from hfvrp.model.units import clock
 from hfvrp.solvers import ALGORITHMS
-from hfvrp.study import paper, readings, readings_fit, rule, verdicts
-from hfvrp.study.chapter import Chapter
-from hfvrp.study.days import Year, evenly, scaled, stretched
-from hfvrp.study.performance import converged_at, cost_after, hypervolumes
-from hfvrp.study.pool import Pool
-from hfvrp.study.prose import algorithm_name, by_case, listed, literal, span
-from hfvrp.study.runner import Run, run_table
-from hfvrp.study.statistics import (
+from hfvrp.study.claims import paper, readings, readings_fit, rule, verdicts
+from hfvrp.study.claims.verdicts import Evidence
+from hfvrp.study.pages.chapter import Chapter
+from hfvrp.study.pages.prose import algorithm_name, by_case, listed, literal, span
+from hfvrp.study.runs.days import Year, evenly, scaled, stretched
+from hfvrp.study.runs.performance import converged_at, cost_after, hypervolumes
+from hfvrp.study.runs.pool import Pool
+from hfvrp.study.runs.runner import Run, run_table
+from hfvrp.study.runs.statistics import (
     holm,
     interval,
     paired_rise,
@@ -24,16 +25,15 @@ from hfvrp.study.statistics import (
     saving,
     summarise,
 )
-from hfvrp.study.tariff import with_hire
-from hfvrp.study.variations import (
+from hfvrp.study.runs.tariff import with_hire
+from hfvrp.study.runs.variations import (
     can_move,
     depot_shift_km,
     fleet_size,
     mean_distance_km,
     with_steady_speed,
 )
-from hfvrp.study.verdicts import Evidence
-from hfvrp.study.warm import best_start
+from hfvrp.study.runs.warm import best_start
 
 __all__ = [
     "ALGORITHMS", "DATA", "Chapter", "Evidence", "Pool", "Run", "Year", "algorithm_name", "best_start",

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from hfvrp.study.paper import Check
-from hfvrp.study.statistics import Interval
+from hfvrp.study.claims.paper import Check
+from hfvrp.study.runs.statistics import Interval
 
 REPRODUCED, DIRECTION, INCONCLUSIVE = "reproduced", "direction only", "inconclusive"
 DEPENDS, NOT_REPRODUCED = "depends on unpublished values", "not reproduced"

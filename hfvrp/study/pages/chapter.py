@@ -21,13 +21,13 @@ from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.terms import Term
 from hfvrp.plots.style import to_image, use_style
-from hfvrp.study.cache import output_folder
-from hfvrp.study.check import UNCHECKED
-from hfvrp.study.export import IMAGES
-from hfvrp.study.paper import DECLARED_CASE
-from hfvrp.study.prose import literal, unbroken
-from hfvrp.study.settings import shaped_like
-from hfvrp.study.table_html import HEADINGS, Formats, has_labels, table_html, table_latex
+from hfvrp.study.claims.paper import DECLARED_CASE
+from hfvrp.study.pages.check import UNCHECKED
+from hfvrp.study.pages.export import IMAGES
+from hfvrp.study.pages.prose import literal, unbroken
+from hfvrp.study.pages.settings import shaped_like
+from hfvrp.study.pages.table_html import HEADINGS, Formats, has_labels, table_html, table_latex
+from hfvrp.study.runs.cache import output_folder
 
 PROFILES = {
     "tiny": "This is the tiny run, which only tests the code. Its numbers mean nothing.",

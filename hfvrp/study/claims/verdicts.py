@@ -10,9 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from hfvrp.model.case import Case
-from hfvrp.study import paper
-from hfvrp.study.chapter import Chapter
-from hfvrp.study.rule import (
+from hfvrp.study.claims import paper
+from hfvrp.study.claims.rule import (
     DEPENDS,
     DIRECTION,
     EFFECT_TOLERANCE,
@@ -27,7 +26,8 @@ from hfvrp.study.rule import (
     judge,
     of_claim,
 )  # fmt: skip
-from hfvrp.study.statistics import Interval, interval, percentiles
+from hfvrp.study.pages.chapter import Chapter
+from hfvrp.study.runs.statistics import Interval, interval, percentiles
 
 __all__ = [
     "BEST_FIRST", "DEPENDS", "DIRECTION", "EFFECT_TOLERANCE", "INCONCLUSIVE", "LEVEL_TOLERANCE",

@@ -9,9 +9,9 @@ import pandas as pd
 from hfvrp.model.evaluation import evaluate
 from hfvrp.model.plan import Plan
 from hfvrp.model.result import Result
-from hfvrp.study.runner import Run, run_all, run_table, tabulate
-from hfvrp.study.statistics import SAME
-from hfvrp.study.warm import best_start
+from hfvrp.study.runs.runner import Run, run_all, run_table, tabulate
+from hfvrp.study.runs.statistics import SAME
+from hfvrp.study.runs.warm import best_start
 
 Line = Sequence[int]  # The numbers of points, each a neighbour of the next.
 

@@ -12,11 +12,11 @@ import numpy as np
 from boltons.fileutils import atomic_save
 
 from hfvrp.model.errors import InputError
-from hfvrp.study.run import Record, Run
+from hfvrp.study.runs.run import Record, Run
 
-PACKAGE = Path(__file__).resolve().parents[1]
+PACKAGE = Path(__file__).resolve().parents[2]
 # Readers are left out, since the case that they produce is hashed. So are plots and prose.
-SOURCES = ("model/**/*.py", "kernel/**/*.py", "solvers/**/*.py", "study/run.py", "study/warm.py")
+SOURCES = ("model/**/*.py", "kernel/**/*.py", "solvers/**/*.py", "study/runs/run.py", "study/runs/warm.py")
 LIBRARIES = ("highspy", "moocore", "numba", "numpy", "scipy")
 _VERSIONS = " ".join(map(version, LIBRARIES))
 

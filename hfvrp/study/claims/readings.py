@@ -16,8 +16,8 @@ from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.layers import override
 from hfvrp.model.parameters import Vehicle
 from hfvrp.model.units import HOUR
-from hfvrp.study import paper
-from hfvrp.study.variations import fleet_size
+from hfvrp.study.claims import paper
+from hfvrp.study.runs.variations import fleet_size
 
 Reading = dict[str, Any]  # A value for each of UNKNOWNS, the name of an `instance`, and `all_out`.
 Ranges = Mapping[str, Sequence[float]]  # The lowest and the highest value of each of UNKNOWNS.

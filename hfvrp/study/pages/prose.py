@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from hfvrp.study.paper import DECLARED_CASE
+from hfvrp.study.claims.paper import DECLARED_CASE
 
 ALGORITHM_NAMES = {
     "hybrid": "the paper's hybrid",

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from hfvrp.plots.studies import KEY_LABELS
-from hfvrp.study.statistics import NO_PLAN
+from hfvrp.study.runs.statistics import NO_PLAN
 
 HEADINGS = KEY_LABELS | {
     "total_cost": "total cost",

@@ -13,8 +13,8 @@ from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError
 from hfvrp.model.evaluation import evaluate_route
 from hfvrp.model.plan import Plan, Route
-from hfvrp.study.runner import Run, figures, run_all
-from hfvrp.study.tariff import HIRED, ITEMS, Tariff, for_hire, with_hire
+from hfvrp.study.runs.runner import Run, figures, run_all
+from hfvrp.study.runs.tariff import HIRED, ITEMS, Tariff, for_hire, with_hire
 
 MOST_FLEETS = 6000
 BILL = ("ownership", "hire", *ITEMS[:-1])  # These add up to a day's cost.

@@ -18,8 +18,8 @@ from threadpoolctl import threadpool_limits
 from hfvrp.model.costs import FIGURES, cost_keys
 from hfvrp.model.errors import InputError
 from hfvrp.model.result import Result
-from hfvrp.study import cache
-from hfvrp.study.run import Record, Run
+from hfvrp.study.runs import cache
+from hfvrp.study.runs.run import Record, Run
 
 __all__ = ["Run", "check_scheduler", "figures", "run_all", "run_table"]
 

@@ -16,7 +16,7 @@ from hfvrp.model.plan import Plan, Route
 from hfvrp.model.result import Result
 from hfvrp.model.trip import leg_use
 from hfvrp.model.units import HOUR
-from hfvrp.study.readings import (
+from hfvrp.study.claims.readings import (
     UNKNOWNS,
     Ranges,
     Reading,
@@ -27,8 +27,8 @@ from hfvrp.study.readings import (
     rounded,
     truck,
 )
-from hfvrp.study.runner import Run, run_all
-from hfvrp.study.variations import fleet_size, with_electric, with_speed
+from hfvrp.study.runs.runner import Run, run_all
+from hfvrp.study.runs.variations import fleet_size, with_electric, with_speed
 
 FLEETS = ("mixed", "electric", "fuel")
 COSTS = ("variable", "window", "spoilage", "refrigeration", "charging and carbon")

@@ -16,10 +16,10 @@ from hfvrp.model.costs import FIGURES, cost_keys
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.plan import Plan
 from hfvrp.solvers import DEFAULT_ALGORITHM
-from hfvrp.study.runner import COLUMNS, Run
-from hfvrp.study.statistics import interval, rise
-from hfvrp.study.sweep import Line, Searches
-from hfvrp.study.variations import vary
+from hfvrp.study.runs.runner import COLUMNS, Run
+from hfvrp.study.runs.statistics import interval, rise
+from hfvrp.study.runs.sweep import Line, Searches
+from hfvrp.study.runs.variations import vary
 
 ITERATIONS = 2000  # Of the default algorithm. The others have their own default length.
 SEARCH_KEYS = ("algorithm", "iterations", "objective", "min_satisfaction", "seconds")

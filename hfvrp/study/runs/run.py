@@ -12,7 +12,7 @@ from hfvrp.model.plan import Plan
 from hfvrp.model.result import Result
 from hfvrp.solvers import DEFAULT_ALGORITHM
 from hfvrp.solvers.solve import solve
-from hfvrp.study.warm import best_start
+from hfvrp.study.runs.warm import best_start
 
 Record = dict[str, Any]  # What JSON can hold.
 COPIED = ("seconds", "lower_bound", "optimal", "assumes")

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from hfvrp.model.errors import InputError
 from hfvrp.plots.style import to_image
-from hfvrp.study.table_html import has_labels, table_latex
+from hfvrp.study.pages.table_html import has_labels, table_latex
 
 IMAGES, TABLES = ("png", "pdf", "svg"), ("csv", "tex")
 

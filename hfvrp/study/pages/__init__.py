@@ -1,0 +1,1 @@
+"""What a chapter shows: its settings, prose, tables and figures."""
