@@ -3,6 +3,9 @@
 import json
 import os
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -106,6 +109,50 @@ def test_a_failed_write_leaves_the_earlier_files(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", fill_the_disk)
     assert "No space left" in refusal(hfvrp.save, tmp_path, CASE, PUNCTUAL)
     assert contents(tmp_path) == before
+
+
+KILLED_AT_A_RENAMING = """
+import os, sys, hfvrp
+from tests.test_output import CASE, PUNCTUAL
+folder, renamings = sys.argv[1], iter(range(int(sys.argv[2])))
+sys.addaudithook(lambda event, _: event == "os.rename" and next(renamings, None) is None and os._exit(9))
+hfvrp.save(folder, CASE, PUNCTUAL)
+"""
+
+
+@pytest.mark.parametrize(("renamings", "replaced"), [(1, 0), (3, 1), (6, 4)])
+def test_a_killed_run_leaves_one_runs_files_or_a_notice(renamings, replaced, tmp_path):
+    write(tmp_path / ".mine.part", "mine")
+    files = hfvrp.save(tmp_path, CASE, CHEAP)
+    before = contents(tmp_path)
+    command = [sys.executable, "-B", "-c", KILLED_AT_A_RENAMING, tmp_path, str(renamings)]
+    assert subprocess.run(command, cwd=ROOT).returncode == 9
+    assert sum(file.read_bytes() != before[file.name] for file in files) == replaced
+    assert (tmp_path / "UNFINISHED.txt").exists() == (replaced > 0)
+    assert len(list(tmp_path.glob(".*.part"))) > 1
+    hfvrp.save(tmp_path, CASE, CHEAP)
+    assert contents(tmp_path).keys() == before.keys()
+
+
+def test_ctrl_c_among_the_renamings_lets_them_finish(tmp_path, monkeypatch):
+    files = hfvrp.save(tmp_path, CASE, CHEAP)
+    before, replace = contents(tmp_path), Path.replace
+
+    def interrupted(draft, target):
+        replace(draft, target)
+        if target.name == "plan.json":
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Path, "replace", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        hfvrp.save(tmp_path, CASE, PUNCTUAL)
+    assert contents(tmp_path).keys() == before.keys()
+    assert all(file.read_bytes() != before[file.name] for file in files)
+
+
+def test_a_users_file_with_the_notices_name_is_kept(tmp_path):
+    write(tmp_path / "UNFINISHED.txt", "mine")
+    assert "UNFINISHED.txt was not written by hfvrp" in refusal(hfvrp.save, tmp_path, CASE, CHEAP)
 
 
 def test_evaluate_marks_an_infeasible_plan_and_spares_its_input(tmp_path, capsys):
