@@ -6,55 +6,50 @@ hfvrp.evaluate(case, result.best).stops
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from hfvrp.io.cases import load_case
-from hfvrp.io.plans import load_plan
-from hfvrp.model.case import Case
-from hfvrp.model.errors import InputError
-from hfvrp.model.evaluation import Evaluation, evaluate
-from hfvrp.model.parameters import Parameters
-from hfvrp.model.plan import Plan, Route
-from hfvrp.model.result import Result
-from hfvrp.model.terms import cost, rule
-from hfvrp.report.output import save
-from hfvrp.solvers.solve import solve
+if TYPE_CHECKING:  # For editors and mypy.
+    from hfvrp.io.cases import load_case
+    from hfvrp.io.plans import load_plan
+    from hfvrp.model.case import Case
+    from hfvrp.model.errors import InputError
+    from hfvrp.model.evaluation import Evaluation, evaluate
+    from hfvrp.model.parameters import Parameters
+    from hfvrp.model.plan import Plan, Route
+    from hfvrp.model.result import Result
+    from hfvrp.model.terms import cost, rule
+    from hfvrp.report.output import save
+    from hfvrp.solvers.solve import solve
 
-__all__ = [
-    "Case",
-    "Evaluation",
-    "InputError",
-    "Parameters",
-    "Plan",
-    "Result",
-    "Route",
-    "compare",
-    "cost",
-    "evaluate",
-    "export",
-    "load_case",
-    "load_plan",
-    "rule",
-    "save",
-    "solve",
-    "sweep",
-    "vary",
-]
-
-# Loaded on first use, since they bring in plotting, statistics and parallel runs.
-_STUDIES = {
-    "sweep": "runs.what_if",
-    "compare": "runs.what_if",
-    "vary": "runs.variations",
-    "export": "pages.export",
+# Each name is loaded on first use, so that the command line is ready for Ctrl-C before any library loads.
+_MODULES = {
+    "Case": "model.case",
+    "Evaluation": "model.evaluation",
+    "InputError": "model.errors",
+    "Parameters": "model.parameters",
+    "Plan": "model.plan",
+    "Result": "model.result",
+    "Route": "model.plan",
+    "compare": "study.runs.what_if",
+    "cost": "model.terms",
+    "evaluate": "model.evaluation",
+    "export": "study.pages.export",
+    "load_case": "io.cases",
+    "load_plan": "io.plans",
+    "rule": "model.terms",
+    "save": "report.output",
+    "solve": "solvers.solve",
+    "sweep": "study.runs.what_if",
+    "vary": "study.runs.variations",
 }
+__all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _STUDIES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'hfvrp' has no attribute '{name}'")
-    return getattr(import_module(f"hfvrp.study.{_STUDIES[name]}"), name)
+    return getattr(import_module(f"hfvrp.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return [*globals(), *_STUDIES]
+    return [*globals(), *_MODULES]

@@ -1,4 +1,4 @@
-"""The pins agree with the declared dependencies, and typer is new enough to show its help."""
+"""The pins agree with the declared dependencies, Colab's do too, and typer is new enough to show its help."""
 
 import tomllib
 
@@ -8,7 +8,9 @@ from packaging.utils import canonicalize_name
 from typer.testing import CliRunner
 
 from hfvrp.cli import app
+from hfvrp.io import text
 from tests.cases import ROOT
+from tests.orders import refusal, write
 
 
 def test_every_dependency_is_pinned_within_its_declared_bounds():
@@ -21,6 +23,31 @@ def test_every_dependency_is_pinned_within_its_declared_bounds():
     for wanted in map(Requirement, project["dependencies"] + extras["dev"] + extras["lab"]):
         pinned = pins.get(canonicalize_name(wanted.name))
         assert pinned and pinned in wanted.specifier, f"{wanted}: run `make pins`"
+
+
+# Some of what Colab runs on, from pip-freeze.txt in the repository googlecolab/backend-info.
+COLAB = {
+    "chardet": "5.2.0",
+    "ipykernel": "6.17.1",
+    "matplotlib": "3.10.0",
+    "numpy": "2.1.3",
+    "pandas": "2.2.3",
+    "pyyaml": "6.0.3",
+    "rich": "13.9.4",
+    "scipy": "1.16.3",
+}
+
+
+def test_colab_need_not_replace_what_it_has_loaded():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    allowed = {wanted.name: wanted.specifier for wanted in map(Requirement, project["dependencies"])}
+    assert [name for name, version in COLAB.items() if version not in allowed[name]] == []
+
+
+def test_an_old_chardet_is_not_asked_to_guess(tmp_path, monkeypatch):
+    monkeypatch.setattr(text, "CAN_GUESS", False)
+    assert text.read_text(write(tmp_path / "a.csv", "天河店")) == "天河店"
+    assert "UTF-8" in refusal(text.read_text, write(tmp_path / "a.csv", "天河店".encode("gb18030")))
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,6 @@
 """What the commands show in a terminal."""
 
-import io
 import math
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -17,8 +15,6 @@ MOST_ROWS, MOST_LATE = 40, 5
 
 
 def _console(stderr: bool = False) -> Console:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # Not every terminal can write every name.
-        sys.stdout.reconfigure(errors="backslashreplace")
     # Names come from users' files, and must not be read as markup.
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 

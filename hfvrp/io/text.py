@@ -15,6 +15,8 @@ from hfvrp.model.errors import InputError
 ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "gb18030", "big5", "cp1251", "cp1252")
 # Only these words tell one encoding from another, and among a table's numbers a detector overlooks them.
 FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][\x000-9@-\xff]*")
+# An older chardet, such as Colab's, misreads short names. With it, only Unicode is read.
+CAN_GUESS = tuple(map(int, chardet.__version__.split(".")[:2])) >= (7, 7)
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -56,7 +58,7 @@ def decode(data: bytes, source: str) -> str:
 
 
 def _encoding(data: bytes) -> str:
-    if (marked := json.detect_encoding(data)) != "utf-8" or data.isascii():
+    if (marked := json.detect_encoding(data)) != "utf-8" or data.isascii() or not CAN_GUESS:
         return marked
     words = b"  ".join(word[0] for word in islice(FOREIGN_WORD.finditer(data), 5000))
     return (
