@@ -17,7 +17,7 @@ if TYPE_CHECKING:  # For editors and mypy.
     from hfvrp.model.parameters import Parameters
     from hfvrp.model.plan import Plan, Route
     from hfvrp.model.result import Result
-    from hfvrp.model.terms import cost, rule
+    from hfvrp.model.terms import cost, law, plan_cost, plan_rule, rule
     from hfvrp.report.output import save
     from hfvrp.solvers.solve import solve
 
@@ -34,8 +34,11 @@ _MODULES = {
     "cost": "model.terms",
     "evaluate": "model.evaluation",
     "export": "study.pages.export",
+    "law": "model.terms",
     "load_case": "io.cases",
     "load_plan": "io.plans",
+    "plan_cost": "model.terms",
+    "plan_rule": "model.terms",
     "rule": "model.terms",
     "save": "report.output",
     "solve": "solvers.solve",

@@ -23,7 +23,10 @@ needs_benchmarks = pytest.mark.skipif(
 
 
 def example(name, overrides=None):
-    return hfvrp.load_case(EXAMPLES / name / "nodes.csv", EXAMPLES / name / "params.yml", overrides)
+    laws = next((EXAMPLES / name).glob("laws.py"), None)
+    return hfvrp.load_case(
+        EXAMPLES / name / "nodes.csv", EXAMPLES / name / "params.yml", overrides, terms=laws
+    )
 
 
 def to_plan(problem, routes, weight=0.0):

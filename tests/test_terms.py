@@ -114,7 +114,7 @@ def everything(trip):
             v.late,
         )
         for weight, number in enumerate(
-            (*numbers, v.freshness, v.satisfaction, v.volume, v.wait, v.node.x, v.node.ready)
+            (*numbers, v.freshness, v.satisfaction, v.volume, v.pause, v.wait, v.node.x, v.node.ready)
         ):
             total += 0.0 if math.isnan(number) else (place + 1) * (weight + 1) * number
         total += 17 * (v.node.id == "n2") + 19 * (v.node.kind == "charger")

@@ -13,7 +13,8 @@ import numpy as np
 
 from hfvrp.kernel.compile import Record, address_of, cached, fingerprint, record, records
 from hfvrp.kernel.structs import Struct
-from hfvrp.model.terms import Term, is_users_own, referred_to
+from hfvrp.model.terms import Term
+from hfvrp.source import is_users_own, referred_to
 
 # What the kernels call. A failure comes back as NaN, and they then ask the plain function.
 ENTRY = """

@@ -89,7 +89,7 @@ def _describe_trip(problem: Problem, work: Workspace, vehicle: Record) -> None:
             row[5], row[6] = stop.charge_on_arrival, stop.charge
             row[7] = overshoot(stop.charge, stop.charge_on_arrival)
         row[8], row[9], row[10], row[11] = late, freshness, satisfaction, volume
-        row[12] = begin - arrival
+        row[12], row[13] = 0.0, begin - arrival  # Only a law makes a pause.
         if row[WHOSE] != stop.node + 1:  # Routes that follow each other share most stops.
             row[WHOSE], described = stop.node + 1, work.calls.nodes[stop.node]
             for column in range(np.uint64(len(described))):

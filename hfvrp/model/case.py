@@ -1,8 +1,8 @@
 """A case: a table of nodes, parameters, and the distances that follow from them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -65,14 +65,24 @@ class Case:
         return replace(self, nodes=nodes, **{key: matrix[kept] for key, matrix in self.matrices.items()})
 
     def with_terms(self, *terms: Term) -> Self:
-        """The same case with these costs and rules added. Each replaces an earlier one of the same name."""
+        """The same case with these costs, rules and laws added. Each replaces an earlier one of its name."""
         names = {getattr(term, "name", None) for term in terms}
         return replace(self, terms=(*(term for term in self.terms if term.name not in names), *terms))
 
     @cached_property
     def arguments(self) -> dict[Term, dict[str, Any]]:
-        """Each term, with the values of its parameters."""
-        return {term: term.arguments(self.params.terms.get(term.name, {})) for term in self.terms}
+        """Each cost and rule of one route, with the values of its arguments."""
+        return self._terms_of("trip")
+
+    @cached_property
+    def plan_terms(self) -> dict[Term, dict[str, Any]]:
+        """The same for each cost and rule of the whole plan."""
+        return self._terms_of("plan")
+
+    @cached_property
+    def laws(self) -> dict[str, Callable[..., float]]:
+        """The user's laws by name, each with its parameters filled in."""
+        return {term.name: partial(term.apply, values) for term, values in self._terms_of("law").items()}
 
     @cached_property
     def node(self) -> dict[str, Node]:
@@ -110,8 +120,9 @@ class Case:
 
     @property
     def allows_lateness(self) -> bool:
-        """Whether a feasible plan can be late anywhere. If not, every plan satisfies everyone."""
-        return not self.params.windows.hard and any(np.isfinite(each.due) for each in self.customers)
+        """Whether feasible plans can differ in satisfaction. Without a law, that takes being late."""
+        is_soft = not self.params.windows.hard and any(np.isfinite(each.due) for each in self.customers)
+        return is_soft or "satisfaction" in self.laws
 
     @cached_property
     def speed(self) -> SpeedProfile:
@@ -187,6 +198,10 @@ class Case:
         """Those of `matrix`, `minutes` and `roads` that are given."""
         given = {"matrix": self.matrix, "minutes": self.minutes, "roads": self.roads}
         return {key: matrix for key, matrix in given.items() if matrix is not None}
+
+    def _terms_of(self, scope: str) -> dict[Term, dict[str, Any]]:
+        terms = [term for term in self.terms if term.scope == scope]
+        return {term: term.arguments(self.params.terms.get(term.name, {}), self.params) for term in terms}
 
     def _optional_columns(self) -> dict[str, Any]:
         limits_volume = any(each.capacity_m3 for each in self.params.vehicles.values())

@@ -39,7 +39,7 @@ def check_depots(nodes: pd.DataFrame, params: Parameters, where: str) -> None:
 def check_terms(terms: tuple[Term, ...], params: Parameters, where: str) -> None:
     for term in terms:
         if not isinstance(term, Term):
-            raise InputError(f"{term!r:.60} is not a term: write @hfvrp.cost or @hfvrp.rule above it")
+            raise InputError(f"{term!r:.60} is not a term: write @hfvrp.cost, .rule or .law above it")
     for term in terms:
         term.arguments(params.terms.get(term.name, {}))  # Refuses a parameter that the term lacks.
     names = [term.name for term in dict.fromkeys(terms)]

@@ -38,7 +38,7 @@ def trip_costs(trip: Trip, params: Parameters) -> dict[str, float]:
     energy_price = prices.electricity_per_kwh if vehicle.electric else prices.fuel_per_l
     hours_waited = sum(visit.wait for visit in deliveries) / HOUR
     hours_late = sum(visit.late for visit in deliveries) / HOUR
-    kg_hours = sum(visit.node.delivery * (visit.leave - trip.depart) for visit in deliveries) / HOUR
+    kg_hours = sum(each.node.delivery * (each.leave - each.pause - trip.depart) for each in deliveries) / HOUR
     costs = {
         "fixed": trip.vehicle.fixed_cost,  # [4]
         "charging": sum(visit.charged for visit in trip.visits) * params.charging.fee_per_kwh,  # [5]
@@ -62,11 +62,11 @@ def term_costs(case: Case, trip: Trip) -> dict[str, float]:
 
 def cost_keys(case: Case) -> tuple[str, ...]:
     """The names of a case's costs: the paper's seven, the driver if there is a wage, and the user's own."""
-    built_in = _built_in_keys(case.params)
-    for term in case.terms:
+    built_in, terms = _built_in_keys(case.params), [*case.arguments, *case.plan_terms]
+    for term in terms:
         if term.name in (*built_in, *FIGURES):
             raise InputError(f"the name '{term.name}' is taken by another cost or figure. Rename the term.")
-    return (*built_in, *(term.name for term in case.terms if not term.is_rule))
+    return (*built_in, *(term.name for term in terms if not term.is_rule))
 
 
 def _built_in_keys(params: Parameters) -> tuple[str, ...]:

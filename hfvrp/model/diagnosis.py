@@ -1,12 +1,14 @@
 """Reasons why a case can have no plan, found before any search.
 
 Each reason is a proof. It rests on bounds that every plan obeys, whatever its departures and charging stops,
-and on shortest paths, since with a matrix a detour can be shorter than the direct leg.
+and on shortest paths, since with a matrix a detour can be shorter than the direct leg. A user's law may
+say anything, so nothing is claimed about what it decides. A pause only adds time and refrigeration.
 """
 
 import math
 from collections.abc import Iterator
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from hfvrp.model.case import Case
 from hfvrp.model.nodes import Node
 from hfvrp.model.parameters import Vehicle
 from hfvrp.model.speed import SpeedProfile
-from hfvrp.model.trip import leg_use
+from hfvrp.model.trip import freshness, leg_use
 from hfvrp.model.units import DAY, HOUR, SHARE_TOLERANCE, clock
 
 MARGIN = 1e-3  # Minutes, kg or kWh. Wider than the rules' own tolerance, so that rounding proves nothing.
@@ -35,7 +37,9 @@ def diagnose(case: Case) -> list[str]:
     reach_from = cache(partial(Reach, case))
     reaches = {name: reach_from(case.depot_of(vehicle)) for name, vehicle in fleet.items()}
     from_plug = {
-        name: reaches[name].from_plug(vehicle) for name, vehicle in fleet.items() if vehicle.electric
+        name: reaches[name].from_plug(vehicle)
+        for name, vehicle in fleet.items()
+        if vehicle.electric and "use" not in case.laws and _use_is_linear(vehicle)
     }
 
     largest = max(fleet.values(), key=lambda vehicle: vehicle.capacity_kg)
@@ -47,7 +51,7 @@ def diagnose(case: Case) -> list[str]:
         causes = {}
         for name, vehicle in fleet.items():
             causes[name] = [*reaches[name].too_slow(customer, vehicle), *_too_large(customer, vehicle)]
-            if vehicle.electric:
+            if name in from_plug:
                 causes[name] += reaches[name].out_of_range(customer, vehicle, from_plug[name][customer.row])
         if types := frozenset(name for name in fleet if not causes[name]):
             able[customer] = types
@@ -102,10 +106,10 @@ class Reach:
                 f"too late. At {away} away, no vehicle is back before {clock(home)}, and the depot closes "
                 f"at {clock(self.depot.due)}. Keep it open longer, or check the customer's place and window."
             )
-        freshness = math.exp(-params.cold_chain.spoilage_per_hour * out / self.top_speed)
-        if freshness < customer.min_freshness - 10 * SHARE_TOLERANCE:
+        freshest = freshness(out / self.top_speed, params.cold_chain.spoilage_per_hour)
+        if "freshness" not in self.case.laws and freshest < customer.min_freshness - 10 * SHARE_TOLERANCE:
             yield (
-                f"not fresh. After {away} freshness is at most {freshness:.4f}, and its floor is "
+                f"not fresh. After {away} freshness is at most {freshest:.4f}, and its floor is "
                 f"{customer.min_freshness:g}. Lower min_freshness, or check the customer's place."
             )
         hours = (out + self.back[customer.row]) / self.top_speed + customer.service / HOUR
@@ -149,6 +153,15 @@ class Reach:
 
     def _usable_kwh(self, vehicle: Vehicle) -> float:
         return (vehicle.battery_kwh or 0.0) * (1 - self.case.params.reserve)
+
+
+def _use_is_linear(vehicle: Vehicle) -> bool:
+    """The bounds on range assume so, and `leg_use` may have been edited."""
+    rise = vehicle.use_full - vehicle.use_empty
+    return all(
+        math.isclose(leg_use(vehicle, km, full * vehicle.capacity_kg), km * (vehicle.use_empty + rise * full))
+        for km, full in product((0.1, 3.0, 40.0, 1000.0), (0.0, 0.3, 0.7, 1.0))
+    )
 
 
 def _shortest(legs: np.ndarray, starts: list[int], is_metric: bool) -> np.ndarray:

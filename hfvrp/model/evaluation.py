@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -9,8 +10,10 @@ import pandas as pd
 from hfvrp.model.case import Case
 from hfvrp.model.costs import co2_kg, cost_keys, term_costs, trip_costs
 from hfvrp.model.departure import departure
+from hfvrp.model.parameters import Parameters
 from hfvrp.model.plan import Plan, Route
-from hfvrp.model.rules import Violation, plan_violations, trip_violations
+from hfvrp.model.rules import Violation, plan_violations, term_violation, trip_violations
+from hfvrp.model.terms import Term
 from hfvrp.model.trip import Trip, drive
 from hfvrp.model.units import clock
 
@@ -46,13 +49,15 @@ class Evaluation:
     @property
     def stops(self) -> pd.DataFrame:
         """One row for each stop, the depot's included. Times are minutes; load and charge are on leaving."""
+        pauses = any(visit.pause for trip in self.trips for visit in trip.visits)
+        columns = [*VISIT_COLUMNS, "pause"] if pauses else VISIT_COLUMNS
         rows = [
             [number, trip.route.vehicle, visit.node.id, visit.node.kind]
-            + [getattr(visit, column) for column in VISIT_COLUMNS]
+            + [getattr(visit, column) for column in columns]
             for number, trip in enumerate(self.trips, start=1)
             for visit in trip.visits
         ]
-        return pd.DataFrame(rows, columns=["route", "vehicle", "id", "kind", *VISIT_COLUMNS])
+        return pd.DataFrame(rows, columns=["route", "vehicle", "id", "kind", *columns])
 
     @property
     def overview(self) -> pd.DataFrame:
@@ -90,6 +95,27 @@ class Evaluation:
         )
 
 
+class DrivenPlan:
+    """What a cost or a rule of the whole plan sees."""
+
+    def __init__(self, trips: list[Trip], params: Parameters) -> None:
+        self.trips, self._params = trips, params
+
+    @cached_property
+    def co2_kg(self) -> float:
+        return sum(co2_kg(trip, self._params) for trip in self.trips)
+
+    @cached_property
+    def distance_km(self) -> float:
+        return sum(trip.km for trip in self.trips)
+
+
+def plan_amounts(case: Case, trips: list[Trip]) -> dict[Term, float]:
+    """The yuan of each cost of the whole plan, and by how much each such rule is broken. 0 without trips."""
+    plan = DrivenPlan(trips, case.params)
+    return {term: term.amount(plan, values) if trips else 0.0 for term, values in case.plan_terms.items()}
+
+
 def evaluate_route(case: Case, route: Route) -> tuple[Trip, dict[str, float], list[Violation]]:
     """One route as it is driven, what it costs, and the rules that it breaks."""
     trip = drive(case, route, departure(case, route))
@@ -111,6 +137,11 @@ def evaluate(case: Case, plan: Plan | Mapping[str, Any]) -> Evaluation:
             costs[key] += cost
         for kind, message in broken:
             violations.append(Violation(kind, f"Route {route.name or number} ({route.vehicle}): {message}"))
+    for term, amount in plan_amounts(case, trips).items():
+        if not term.is_rule:
+            costs[term.name] = amount
+        elif amount:
+            violations.append(term_violation(term, amount))
 
     # A customer who is not served scores 0, and one served twice counts once.
     scores = {visit.node.id: visit.satisfaction for trip in trips for visit in trip.deliveries}

@@ -170,7 +170,7 @@ class Parameters(Section):
     speed_shape: Literal["smooth", "steps"] = parameter(
         "smooth", "", "Speed glides from one clock time to the next, or holds until the next", "stated"
     )
-    terms: dict[str, dict[str, Any]] = parameter({}, "", "Arguments of your own costs and rules, by term")
+    terms: dict[str, dict[str, Any]] = parameter({}, "", "Arguments of your own terms and laws, by name")
     solver: SolverSettings = SolverSettings()
 
     @property

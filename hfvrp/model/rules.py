@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from hfvrp.model.case import Case
 from hfvrp.model.nodes import Node
-from hfvrp.model.trip import Trip, Visit, leg_use
+from hfvrp.model.terms import Term
+from hfvrp.model.trip import Trip, Visit, energy
 from hfvrp.model.units import HOUR, SHARE_TOLERANCE, TOLERANCE, clock
 
 
@@ -44,8 +45,14 @@ def trip_violations(case: Case, trip: Trip) -> Iterator[Violation]:
     yield from _charging_rule(case, trip)
     for term, arguments in case.arguments.items():
         if term.is_rule and (amount := term.amount(trip, arguments)):
-            said = " ".join((inspect.getdoc(term.function) or "").split())
-            yield Violation(term.name, said or f"it breaks the rule '{term.name}' by {amount:g}.")
+            yield term_violation(term, amount)
+
+
+def term_violation(term: Term, amount: float) -> Violation:
+    """A user's rule speaks through its docstring."""
+    said = " ".join((inspect.getdoc(term.function) or "").split())
+    who = "The plan" if term.scope == "plan" else "it"
+    return Violation(term.name, said or f"{who} breaks the rule '{term.name}' by {amount:g}.")
 
 
 def _capacity(trip: Trip) -> Iterator[Violation]:
@@ -57,8 +64,10 @@ def _capacity(trip: Trip) -> Iterator[Violation]:
             f"it leaves {_named(fullest.node)} with {fullest.load:g} kg, "
             f"over its capacity of {trip.vehicle.capacity_kg:g} kg.",
         )
+    if not trip.vehicle.capacity_m3:
+        return
     fullest = max(trip.visits, key=lambda visit: visit.volume)
-    if trip.vehicle.capacity_m3 and fullest.volume > trip.vehicle.capacity_m3 + TOLERANCE:
+    if fullest.volume > trip.vehicle.capacity_m3 + TOLERANCE:
         yield Violation(
             "capacity",
             f"it leaves {_named(fullest.node)} with {fullest.volume:g} m³, "
@@ -133,22 +142,24 @@ def _charging_rule(case: Case, trip: Trip) -> Iterator[Violation]:
 def _threshold_faults(case: Case, trip: Trip) -> Iterator[str]:
     for visit, following in pairwise(trip.visits):
         required = _required_charger(case, trip, visit)
-        leaving = f"it leaves {_named(visit.node)} with {visit.charge:.2f} kWh"
         if required and following.node.id != required.id:
-            yield f"{leaving} and must go to the nearest charger, {required.id}, not to {following.node.id}."
+            fault = f"and must go to the nearest charger, {required.id}, not to {following.node.id}."
         elif not required and following.node.kind == "charger":
-            yield f"{leaving} for {_named(following.node)}, which the threshold rule does not call for."
+            fault = f"for {_named(following.node)}, which the threshold rule does not call for."
+        else:
+            continue
+        yield f"it leaves {_named(visit.node)} with {visit.charge:.2f} kWh {fault}"
 
 
 def _required_charger(case: Case, trip: Trip, visit: Visit) -> Node | None:
     """The charger that the paper's 20 % rule sends the vehicle to after this visit, if any."""
     if visit.node.kind != "customer":
         return None
-    if visit is trip.deliveries[-1]:
+    if visit is next(each for each in reversed(trip.visits) if each.node.kind == "customer"):
         depot = trip.visits[0].node
-        km = case.km(visit.node, depot)
-        hours = (case.arrival(visit.node, depot, visit.leave) - visit.leave) / HOUR
-        needed = leg_use(trip.vehicle, km, visit.load) + case.params.cold_chain.closed_kw * hours
+        km, minutes = case.km(visit.node, depot), case.arrival(visit.node, depot, visit.leave) - visit.leave
+        needed = energy(case, trip.vehicle, km, minutes, visit.load)
+        needed += case.params.cold_chain.closed_kw * minutes / HOUR
     else:
         needed = case.params.charging.threshold * trip.visits[0].charge
     return case.nearest_charger(visit.node) if visit.charge < needed - TOLERANCE else None

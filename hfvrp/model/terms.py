@@ -1,115 +1,179 @@
-"""A user's own costs and rules. A term is a plain function of one driven route."""
+"""A user's own part of the model: costs and rules of a route or of the whole plan, and laws."""
 
 import inspect
 import math
-import sys
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
-from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
+from hfvrp import source
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.section import LARGEST
 from hfvrp.model.units import TOLERANCE
 
+# What each law is given, and the most that it may return.
+LAWS = {
+    "satisfaction": (("visit",), 1.0),
+    "use": (("vehicle", "km", "minutes", "load"), LARGEST),
+    "freshness": (("node", "hours"), 1.0),
+    "pause": (("trip",), LARGEST),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """What `cost` and `rule` make of a function. It can still be called as that function."""
+    """What the decorators below make of a function. It can still be called as that function."""
 
     function: Callable[..., Any]
     is_rule: bool = False
     at_least: float = 0.0
+    scope: Literal["trip", "plan", "law"] = "trip"
 
     def __post_init__(self) -> None:
         if not (inspect.isfunction(self.function) and self.name.isidentifier()):
             raise InputError(f"a term is a function written with def, not {self.function!r:.60}")
-        taken = list(inspect.signature(self.function).parameters.values())
-        if not taken or any(other.default is other.empty for other in taken[1:]):
-            raise InputError(f"term '{self.name}' must take the trip, and then only arguments with defaults")
+        if self.scope == "law" and self.name not in LAWS:
+            raise InputError(f"there is no law called '{self.name}' to replace. {suggest(self.name, LAWS)}")
+        check_signature(self.function, self.given, self.title, without_default=("params",))
         if not (isinstance(self.at_least, Real) and abs(self.at_least) <= LARGEST):
-            raise InputError(f"term '{self.name}': at_least must be a number, not {self.at_least!r}")
+            raise InputError(f"{self.title}: at_least must be a number, not {self.at_least!r}")
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self.function(*arguments, **named)
+
+    @property
+    def __wrapped__(self) -> Callable[..., Any]:
+        return self.function
 
     @property
     def name(self) -> str:
         return self.function.__name__
 
     @property
+    def title(self) -> str:
+        return f"{'law' if self.scope == 'law' else 'term'} '{self.name}'"
+
+    @property
+    def given(self) -> tuple[str, ...]:
+        """The arguments that the model passes first."""
+        return LAWS[self.name][0] if self.scope == "law" else (self.scope,)
+
+    @property
     def defaults(self) -> dict[str, Any]:
-        """The term's parameters: every argument after the trip."""
-        _, *others = inspect.signature(self.function).parameters.values()
-        return {other.name: other.default for other in others}
+        """The term's parameters."""
+        return defaults_of(self.function, self.given)
 
     @property
     def digest(self) -> str:
-        """A hash that changes with the term's code, and with any value or function that it refers to."""
-        import joblib  # Slow to import, and only needed with terms.
+        return source.digest((self.name, self.is_rule, self.at_least, self.scope, self.function))
 
-        return joblib.hash((self.name, self.is_rule, self.at_least, _contents(self.function, [])))
+    def arguments(self, given: Mapping[str, Any], params: Any = None) -> dict[str, Any]:
+        """The defaults with the `given` values in their place, and the case's `params` if it takes them."""
+        others = list(inspect.signature(self.function).parameters)[len(self.given) :]
+        return dict.fromkeys(others, params) | with_values(self.defaults, given, f"terms.{self.name}")
 
-    def arguments(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """The defaults, with the `given` values in their place."""
-        arguments = self.defaults
-        for key, value in given.items():
-            if key not in arguments:
-                raise InputError(f"terms.{self.name}: unknown key '{key}'. {suggest(key, arguments)}")
-            for sort, words in ((bool, "true or false"), (Real, "a number")):
-                if isinstance(arguments[key], sort) and not (isinstance(value, sort) and value == value):
-                    raise InputError(f"terms.{self.name}.{key}: should be {words} (got {value!r:.40})")
-        return arguments | dict(given)
+    def amount(self, subject: Any, arguments: Mapping[str, Any]) -> float:
+        """What a trip or a plan costs, or by how much it breaks the rule. A faulty term raises InputError."""
+        value = self._number(arguments, (subject,))
+        if self.is_rule:
+            return min(value, LARGEST) if value > TOLERANCE else 0.0
+        if self.at_least - TOLERANCE <= value <= LARGEST:
+            return value
+        mark = "@hfvrp.plan_" if self.scope == "plan" else "@hfvrp."
+        advice = f", below {self.at_least:g}. Use {mark}cost(at_least=...) for a gain"
+        if value > LARGEST:
+            advice = f". To forbid a {'plan' if self.scope == 'plan' else 'route'}, use {mark}rule"
+        raise self._fault(f"returned {value:g}{advice}", (subject,))
 
-    def amount(self, trip: Any, arguments: Mapping[str, Any]) -> float:
-        """What `trip` costs, or by how much it breaks the rule. A faulty term raises InputError."""
-        line = ""
+    def apply(self, arguments: Mapping[str, Any], *given: Any) -> float:
+        """What a law says. A faulty one raises InputError."""
+        value, most = self._number(arguments, given), LAWS[self.function.__name__][1]
+        if 0.0 <= value <= most:
+            return value
+        if -TOLERANCE <= value <= most + TOLERANCE:
+            return min(max(0.0, value), most)
+        raise self._fault(f"returned {value:g}, which is not between 0 and {most:g}", given)
+
+    def _number(self, arguments: Mapping[str, Any], given: tuple[Any, ...]) -> float:
         try:
-            value = self.function(trip, **arguments)
+            value = self.function(*given, **arguments)
         except Exception as error:
-            fault, line = f"raised {type(error).__name__}: {error}", self._line_of(error)
-        else:
-            if not isinstance(value, Real | np.bool_) or math.isnan(value):
-                fault = f"returned {value!r:.40}, which is not a number"
-            elif self.is_rule:
-                return min(float(value), LARGEST) if float(value) > TOLERANCE else 0.0
-            elif float(value) < self.at_least - TOLERANCE:
-                fault = (
-                    f"returned {value:g}, below {self.at_least:g}. Use @hfvrp.cost(at_least=...) for a gain"
-                )
-            elif float(value) > LARGEST:
-                fault = f"returned {value:g}. To forbid a route, use @hfvrp.rule"
-            else:
-                return float(value)
-        code, route = self.function.__code__, trip.route
-        raise InputError(
-            f"term '{self.name}' {fault.rstrip('.')}.\n"
-            f"  {line or f'{code.co_filename}, line {code.co_firstlineno}'}\n"
-            f"  on the route {' '.join(route.stops)} ({route.vehicle})"
-        )
+            raise self._fault(f"raised {type(error).__name__}: {error}", given, error) from None
+        if isinstance(value, (float, Real, np.bool_)) and not math.isnan(value):
+            return float(value)
+        raise self._fault(f"returned {value!r:.40}, which is not a number", given)
 
-    def _line_of(self, error: Exception) -> str:
-        """The last line of the user's own that ran and, for a misspelt attribute, the nearest one."""
-        frames = traceback.extract_tb(error.__traceback__)
-        own = [frame for frame in frames if frame.filename == self.function.__code__.co_filename]
-        if not own:
-            return ""
-        line = f"{own[-1].filename}, line {own[-1].lineno}: {own[-1].line}"
+    def _fault(self, fault: str, given: tuple[Any, ...], error: Exception | None = None) -> InputError:
+        """The last line of the user's own that ran, the nearest to a misspelt attribute, and the input."""
+        code = self.function.__code__
+        line = f"{code.co_filename}, line {code.co_firstlineno}"
+        for frame in traceback.extract_tb(error.__traceback__) if error else ():
+            if frame.filename == code.co_filename:
+                line = f"{frame.filename}, line {frame.lineno}: {frame.line}"
         if isinstance(error, AttributeError) and error.obj is not None:
             line += f"\n  {suggest(error.name, (name for name in dir(error.obj) if name[0] != '_'))}"
-        return line
+        where = ", ".join(map(_in_words, self.given, given))
+        return InputError(f"{self.title} {fault.rstrip('.')}.\n  {line}\n  {where}")
+
+
+def _in_words(name: str, value: Any) -> str:
+    match name:
+        case "trip":
+            return f"on the route {' '.join(value.route.stops)} ({value.route.vehicle})"
+        case "plan":
+            return f"on a plan with {len(value.trips)} route{'s' * (len(value.trips) != 1)}"
+        case "visit" | "node":
+            return f"at customer {(value.node if name == 'visit' else value).id}"
+        case "vehicle":
+            return f"with {value.powertrain} drive"
+    return f"{name} = {value:g}"
+
+
+def check_signature(
+    function: Callable[..., Any], given: tuple[str, ...], title: str, without_default: tuple[str, ...]
+) -> None:
+    """The `given` arguments are passed by position, so they may be renamed, but not swapped or left out."""
+    taken = list(inspect.signature(function).parameters.values())
+    first, others = taken[: len(given)], taken[len(given) :]
+    fits = len(first) == len(given) and all(
+        each.kind != each.KEYWORD_ONLY and (each.name == name or each.name not in (*given, *without_default))
+        for each, name in zip(first, given, strict=True)
+    )
+    fits = fits and (len(given) == 1 or all(each.default is each.empty for each in first))
+    if not fits or any(each.default is each.empty and each.name not in without_default for each in others):
+        raise InputError(
+            f"{title} must take ({', '.join(given)}), and then only arguments with defaults, "
+            f"or {' or '.join(without_default)}. It takes ({', '.join(each.name for each in taken)})"
+        )
+
+
+def defaults_of(function: Callable[..., Any], given: tuple[str, ...]) -> dict[str, Any]:
+    others = list(inspect.signature(function).parameters.values())[len(given) :]
+    return {each.name: each.default for each in others if each.default is not each.empty}
+
+
+def with_values(defaults: dict[str, Any], values: Mapping[str, Any], section: str) -> dict[str, Any]:
+    """Lay `values` over a function's defaults, and refuse what does not fit them."""
+    for key, value in values.items():
+        if key not in defaults:
+            raise InputError(f"{section}: unknown key '{key}'. {suggest(key, defaults)}")
+        for sort, words in ((bool, "true or false"), (Real, "a number")):
+            if isinstance(defaults[key], sort) and not (isinstance(value, sort) and value == value):
+                raise InputError(f"{section}.{key}: should be {words} (got {value!r:.40})")
+    return defaults | dict(values)
 
 
 def cost(function: Callable[..., Any] | None = None, *, at_least: float = 0.0) -> Any:
     """Turn a function of a trip into a cost in yuan, which is listed under the function's name.
 
     Arguments with defaults are parameters, such as `terms.overtime.per_hour`. The function never returns
-    less than `at_least`, so a gain needs `@hfvrp.cost(at_least=-200)`.
+    less than `at_least`, so a gain needs `@hfvrp.cost(at_least=-200)`. An argument called `params`, with no
+    default, receives the case's parameters.
 
     ```python
     @hfvrp.cost
@@ -138,53 +202,31 @@ def rule(function: Callable[..., Any]) -> Term:
     return Term(function, is_rule=True)
 
 
-def is_users_own(thing: Any) -> bool:
-    """Whether a function, class or module is written in the user's notebook or files, and not a library's."""
-    module = thing if isinstance(thing, ModuleType) else sys.modules.get(thing.__module__)
-    file = (
-        thing.__code__.co_filename if isinstance(thing, FunctionType) else getattr(module, "__file__", None)
-    )
-    if file is None:  # Built into Python, or else defined in a notebook.
-        return getattr(module, "__name__", "") not in sys.builtin_module_names
-    return "-packages" not in file and not file.startswith(
-        (inspect.__file__.removesuffix("inspect.py"), "<fro")
-    )
+def plan_cost(function: Callable[..., Any] | None = None, *, at_least: float = 0.0) -> Any:
+    """As `cost`, for a function of the whole plan: of `plan.trips`, `plan.co2_kg` and `plan.distance_km`.
+
+    ```python
+    @hfvrp.plan_cost
+    def over_quota(plan, quota_kg=40.0, per_kg=3.0):
+        return per_kg * max(0.0, plan.co2_kg - quota_kg)
+    ```
+    """
+    mark = partial(Term, at_least=at_least, scope="plan")
+    return mark if function is None else mark(function)
 
 
-def _all_code(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _all_code(constant)
+def plan_rule(function: Callable[..., Any]) -> Term:
+    """As `rule`, for a function of the whole plan."""
+    return Term(function, is_rule=True, scope="plan")
 
 
-def referred_to(function: Any) -> dict[str, Any]:
-    """The global and enclosing variables that a function names."""
-    names = {name for code in _all_code(function.__code__) for name in code.co_names}
-    cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
-    found = {name: function.__globals__[name] for name in sorted(names) if name in function.__globals__}
-    return found | {name: cell.cell_contents for name, cell in cells}
+def law(function: Callable[..., Any]) -> Term:
+    """Replace the model's own `satisfaction`, `use`, `freshness` or `pause` by the function of that name.
 
-
-def _contents(thing: Any, seen: list[Any], names: tuple[str, ...] = ()) -> Any:
-    """What decides how `thing` behaves, without where it was written. Of a module, only `names` count."""
-    thing = thing.function if isinstance(thing, Term) else getattr(thing, "py_func", thing)
-    if isinstance(thing, Mapping | list | tuple):
-        items = thing.items() if isinstance(thing, Mapping) else enumerate(thing)
-        return [(key, _contents(item, seen, names)) for key, item in items]
-    if isinstance(thing, Real | str | bytes | set | frozenset | np.ndarray | None):
-        return thing
-    if not isinstance(thing, FunctionType | ModuleType | type):
-        if is_users_own(type(thing)) and hasattr(thing, "__dict__") and not any(thing is it for it in seen):
-            return _contents([type(thing), vars(thing)], [*seen, thing], names)
-        return thing if hasattr(thing, "to_numpy") else repr(thing)  # A long table's repr leaves rows out.
-    if any(thing is it for it in seen) or (seen and not is_users_own(thing)):
-        return thing.__name__
-    if not isinstance(thing, FunctionType):
-        parts = {key: part for key, part in vars(thing).items() if key in names or isinstance(thing, type)}
-        return _contents({key: part for key, part in parts.items() if key[:2] != "__"}, [*seen, thing], names)
-    codes = list(_all_code(thing.__code__))
-    constants = [[each for each in code.co_consts if not isinstance(each, CodeType)] for code in codes]
-    text = [(code.co_code, code.co_names, code.co_varnames) for code in codes]
-    values = [thing.__defaults__, thing.__kwdefaults__, referred_to(thing)]
-    return text, constants, _contents(values, [*seen, thing], sum((code.co_names for code in codes), ()))
+    ```python
+    @hfvrp.law
+    def satisfaction(visit, slack=30.0):
+        return max(0.0, 1 - (visit.wait + visit.late) / slack)
+    ```
+    """
+    return Term(function, scope="law")

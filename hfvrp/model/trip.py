@@ -28,6 +28,7 @@ class Visit:
     freshness: float = math.nan
     satisfaction: float = math.nan
     volume: float = 0.0  # m³ on leaving.
+    pause: float = 0.0  # Minutes of rest between the end of service and `leave`.
 
     @property
     def wait(self) -> float:
@@ -69,6 +70,17 @@ def satisfaction(minutes_late: float, sensitivity: float) -> float:
     return 1 / (1 + sensitivity * minutes_late**2)
 
 
+def freshness(hours: float, spoilage_per_hour: float) -> float:
+    """From 1 at the depot down towards 0 [38]."""
+    return math.exp(-spoilage_per_hour * hours)
+
+
+def energy(case: Case, vehicle: Vehicle, km: float, minutes: float, load: float) -> float:
+    """Litres or kWh for driving a leg, by the user's law if there is one."""
+    law = case.laws.get("use")
+    return law(vehicle, km, max(0.0, minutes), max(0.0, load)) if law else leg_use(vehicle, km, load)
+
+
 def drive(case: Case, route: Route, depart: float) -> Trip:
     """Follow `route` from the depot and back. A broken rule does not stop it: `rules.py` finds those."""
     vehicle, cold = case.params.vehicles[route.vehicle], case.params.cold_chain
@@ -84,33 +96,46 @@ def drive(case: Case, route: Route, depart: float) -> Trip:
     for node in [*stops, depot]:
         km = case.km(last.node, node)
         arrival = _on_the_dot(case.arrival(last.node, node, last.leave), node)  # [34, 36]
-        use = leg_use(vehicle, km, last.load)
-        cooling_on_road = cold.closed_kw * (arrival - last.leave) / HOUR
-        charge = last.charge - use - cooling_on_road  # [25]
-        visit = Visit(node, km, arrival, arrival, arrival, last.load, charge, charge, volume=last.volume)
-        cooling_at_stop = 0.0
+        use = energy(case, vehicle, km, arrival - last.leave, last.load)
+        cooling = cold.closed_kw * (arrival - last.leave) / HOUR
+        charge = last.charge - use - cooling  # [25]
+        last = Visit(node, km, arrival, arrival, arrival, last.load, charge, charge, volume=last.volume)
+        trip.visits.append(last)
+        trip.driving_use += use
+        trip.refrigeration_kwh += cooling  # [17]
 
         if node.kind == "customer":
-            visit.start = max(arrival, node.ready)
-            visit.leave = visit.start + node.service  # [32]
-            visit.late = max(0.0, arrival - node.due)
-            visit.load += node.pickup - node.delivery
-            visit.volume += node.pickup_volume - node.volume
-            visit.freshness = math.exp(-cold.spoilage_per_hour * (visit.start - depart) / HOUR)  # [38]
-            visit.satisfaction = satisfaction(visit.late, case.params.windows.sensitivity)
-            cooling_at_stop = (cold.closed_kw * visit.wait + cold.open_kw * node.service) / HOUR
-            visit.charge -= cooling_at_stop  # [26]
+            _serve(case, trip, last)
         elif node.kind == "charger" and vehicle.electric:
-            visit.charged = min(next(amounts), battery - charge)  # [30]
-            visit.charge += visit.charged  # [27]
-            visit.leave += visit.charged / node.power_kw * HOUR  # [33, 35]
-            cooling_at_stop = cold.closed_kw * (visit.leave - arrival) / HOUR  # Fed by the charger.
-
-        trip.driving_use += use
-        trip.refrigeration_kwh += cooling_on_road + cooling_at_stop  # [17]
-        trip.visits.append(visit)
-        last = visit
+            last.charged = min(next(amounts), battery - charge)  # [30]
+            last.charge += last.charged  # [27]
+            last.leave += last.charged / node.power_kw * HOUR  # [33, 35]
+            trip.refrigeration_kwh += cold.closed_kw * (last.leave - arrival) / HOUR  # Fed by the charger.
     return trip
+
+
+def _serve(case: Case, trip: Trip, visit: Visit) -> None:
+    """Wait for the window, unload and load, and rest if a law says so."""
+    node, cold, laws = visit.node, case.params.cold_chain, case.laws
+    visit.start = max(visit.arrival, node.ready)
+    visit.leave = visit.start + node.service  # [32]
+    visit.late = max(0.0, visit.arrival - node.due)
+    visit.load += node.pickup - node.delivery
+    visit.volume += node.pickup_volume - node.volume
+    cooling = (cold.closed_kw * (visit.start - visit.arrival) + cold.open_kw * node.service) / HOUR
+    visit.charge -= cooling  # [26]
+    trip.refrigeration_kwh += cooling
+
+    hours, law = (visit.start - trip.depart) / HOUR, laws.get("freshness")
+    visit.freshness = law(node, max(0.0, hours)) if law else freshness(hours, cold.spoilage_per_hour)
+    law = laws.get("satisfaction")
+    visit.satisfaction = law(visit) if law else satisfaction(visit.late, case.params.windows.sensitivity)
+    if law := laws.get("pause"):
+        visit.pause = law(trip)
+        visit.leave += visit.pause
+        cooling = cold.closed_kw * visit.pause / HOUR
+        visit.charge -= cooling
+        trip.refrigeration_kwh += cooling
 
 
 def _on_the_dot(arrival: float, node: Node) -> float:
