@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # Libraries are compiled as they are first imported. With this set, every notebook would compile them again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: book test lint lab pins wheels clean
+.PHONY: book test lint lab pins wheels lowest clean
 
 book: .venv/book
 	$(BIN)/hfvrp book $(ARGS)
@@ -33,6 +33,16 @@ wheels:
 			MACOSX_DEPLOYMENT_TARGET=14.0 uv pip compile pyproject.toml -c constraints.txt --extra dev --extra lab \
 				--python-platform $$platform --python-version $$python --only-binary :all: --quiet > /dev/null || exit 1; \
 	done; done
+
+# Run the tests on the oldest libraries that pyproject.toml allows. Needs uv.
+# Below 7.7 chardet is not asked to guess encodings, which some tests need.
+LOWEST ?= .venv/lowest
+lowest:
+	uv venv --quiet --seed --clear --python 3.11 $(LOWEST)
+	uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: \
+		-r pyproject.toml --extra dask "chardet>=7.7"
+	uv pip install --quiet --python $(LOWEST) -e ".[dev]"
+	$(LOWEST)/bin/pytest $(ARGS)
 
 clean:
 	rm -rf _build notebooks/_build
