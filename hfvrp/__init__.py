@@ -19,6 +19,7 @@ if TYPE_CHECKING:  # For editors and mypy.
     from hfvrp.model.result import Result
     from hfvrp.model.terms import cost, law, plan_cost, plan_rule, rule
     from hfvrp.report.output import save
+    from hfvrp.solvers.own import algorithm
     from hfvrp.solvers.solve import solve
 
 # Each name is loaded on first use, so that the command line is ready for Ctrl-C before any library loads.
@@ -30,6 +31,7 @@ _MODULES = {
     "Plan": "model.plan",
     "Result": "model.result",
     "Route": "model.plan",
+    "algorithm": "solvers.own",
     "compare": "study.runs.what_if",
     "cost": "model.terms",
     "evaluate": "model.evaluation",

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -148,7 +149,7 @@ class Threads(Run):
         return {"threads": [pool["num_threads"] for pool in threadpool_info()], "process": os.getpid()}
 
     def result(self, record):
-        return record
+        return SimpleNamespace(**record, found=False)
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -158,8 +159,8 @@ def test_jobs_bound_the_cores(jobs, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "4")
     with threadpool_limits(4):
         reports = run_all(Threads(CASE, seed=seed) for seed in range(6))
-    assert {threads for report in reports for threads in report["threads"]} == {1}
-    assert len({report["process"] for report in reports}) <= jobs
+    assert {threads for report in reports for threads in report.threads} == {1}
+    assert len({report.process for report in reports}) <= jobs
 
 
 def test_a_damaged_file_is_solved_again(solves):

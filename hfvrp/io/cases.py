@@ -48,6 +48,8 @@ def load_case(
     minutes and speed curve. `terms` are your own costs and rules, or a Python file of them, which is run.
     `columns` says which header is which column, as in {"delivery": "Net mass", "due": None}.
     """
+    if isinstance(terms, str | Path):  # First, since the parameters may hold settings of its algorithms.
+        terms = load_terms(terms)
     name, source, own = _locate_nodes(case)
     parameters = layer(Parameters(), own, name)
     if isinstance(params, Mapping):
@@ -57,8 +59,6 @@ def load_case(
         parameters = layer(parameters, read_params(path), str(params))
     parameters = override(parameters, overrides or {})
     _check_fleet_size(parameters)
-    if isinstance(terms, str | Path):
-        terms = load_terms(terms)
     terms = tuple(terms) if isinstance(terms, Iterable) else () if terms is None else (terms,)
 
     if not isinstance(source, Benchmark):

@@ -9,11 +9,15 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 from hfvrp.model.errors import InputError
+from hfvrp.model.settings import OWN_ALGORITHMS
 from hfvrp.model.terms import Term
 
 
 def load_terms(path: str | Path) -> tuple[Term, ...]:
-    """Every function in the file that is marked as a cost, a rule or a law, in the file's order."""
+    """Every function in the file that is marked as a cost, a rule or a law, in the file's order.
+
+    Running the file also makes its algorithms known by their names.
+    """
     if not Path(path).is_file():
         raise InputError(f"{path}: there is no such file of terms")
     folder = Path(path).resolve().parent
@@ -32,8 +36,10 @@ def load_terms(path: str | Path) -> tuple[Term, ...]:
         file, line, _, code = frames[-1] if frames else (path, None, None, None)
         raise InputError(_at(file, line, cause, code)) from None
     terms = {id(value): value for value in names.values() if isinstance(value, Term)}
-    if not terms:
-        raise InputError(f"{path}: the file has no terms. Put @hfvrp.cost, .rule or .law above a function")
+    if not (terms or any(value is own for value in names.values() for own in OWN_ALGORITHMS.values())):
+        raise InputError(
+            f"{path}: the file has no terms. Put @hfvrp.cost, .rule, .law or .algorithm above a function"
+        )
     return tuple(terms.values())
 
 

@@ -85,3 +85,6 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result of {self.algorithm}: {self.evaluation!r}, {len(self.front)} on the front>"
+
+    def __str__(self) -> str:
+        return "\n".join([repr(self), *self.notes])

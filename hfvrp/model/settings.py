@@ -1,6 +1,14 @@
 """The algorithms' settings: the `solver` section of the parameters."""
 
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import ConfigDict, model_validator
+
+from hfvrp.model.errors import suggest
 from hfvrp.model.section import Section, parameter
+
+OWN_ALGORITHMS: dict[str, Any] = {}  # By name, the latest function that was marked with `@hfvrp.algorithm`.
 
 
 class HybridSettings(Section):
@@ -83,6 +91,10 @@ class RuinRecreateSettings(Section):
 
 
 class SolverSettings(Section):
+    """A section for each algorithm. That of a user's own holds values for the function's arguments."""
+
+    model_config = ConfigDict(extra="allow")
+
     ruin_recreate: RuinRecreateSettings = RuinRecreateSettings()
     hybrid: HybridSettings = HybridSettings()
     branch_price: BranchPriceSettings = BranchPriceSettings()
@@ -90,3 +102,26 @@ class SolverSettings(Section):
     ant_colony: AntColonySettings = AntColonySettings()
     brain_storm: BrainStormSettings = BrainStormSettings()
     annealing: AnnealingSettings = AnnealingSettings()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        for name, values in given.items() if isinstance(given, dict) else ():
+            if name in OWN_ALGORITHMS:
+                if not isinstance(values, dict):
+                    raise ValueError(f"{name} should be a section with keys, not {values!r:.40}")
+                OWN_ALGORITHMS[name].settings(values)
+            elif name not in cls.model_fields:
+                hint = suggest(name, [*cls.model_fields, *OWN_ALGORITHMS])
+                raise ValueError(
+                    f"unknown key '{name}'. {hint if isinstance(values, dict) else cls._suggest(name)}"
+                )
+        return given
+
+    def describe(self, prefix: str = "", unset: bool = False) -> Iterator[dict[str, Any]]:
+        yield from super().describe(prefix, unset)
+        about = {"description": "A setting of your own algorithm", "unit": "", "origin": "assumed"}
+        for name, values in (self.model_extra or {}).items():
+            yield from (
+                {"key": f"{prefix}{name}.{key}", "value": value, **about} for key, value in values.items()
+            )

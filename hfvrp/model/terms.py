@@ -11,10 +11,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hfvrp import source
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.section import LARGEST
 from hfvrp.model.units import TOLERANCE
+from hfvrp.source import Source
 
 # What each law is given, and the most that it may return.
 LAWS = {
@@ -70,7 +70,7 @@ class Term:
 
     @property
     def digest(self) -> str:
-        return source.digest((self.name, self.is_rule, self.at_least, self.scope, self.function))
+        return Source((self.name, self.is_rule, self.at_least, self.scope, self.function)).digest
 
     def arguments(self, given: Mapping[str, Any], params: Any = None) -> dict[str, Any]:
         """The defaults with the `given` values in their place, and the case's `params` if it takes them."""

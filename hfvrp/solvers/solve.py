@@ -4,8 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, wait
-from functools import cache
-from importlib import import_module
+from functools import cache, partial
 from numbers import Integral, Real
 from typing import Any
 
@@ -15,22 +14,24 @@ from threadpoolctl import ThreadpoolController
 from hfvrp.model.case import Case
 from hfvrp.model.costs import cost_keys
 from hfvrp.model.diagnosis import diagnose
-from hfvrp.model.errors import InputError, suggest
+from hfvrp.model.errors import InputError
 from hfvrp.model.evaluation import Evaluation, evaluate
 from hfvrp.model.plan import Plan
 from hfvrp.model.result import Result
 from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
-from hfvrp.solvers import ALGORITHMS, DEFAULT_ALGORITHM
+from hfvrp.solvers import DEFAULT_ALGORITHM
 from hfvrp.solvers.front import non_dominated
+from hfvrp.solvers.own import Algorithm, Outside, find_algorithm, run_search
 from hfvrp.solvers.task import OPTIMALITY_GAP, Outcome, Task
 
 MOST_THREADS = 256
 HISTORY_COLUMNS = ["iteration", "seconds", "total_cost", "satisfaction"]
+NOTES_HEARD: dict[str, None] = {}  # Of searches that found a plan, in order. A chapter shows and clears them.
 
 
 def solve(
     case: Case,
-    algorithm: str = DEFAULT_ALGORITHM,
+    algorithm: str | Algorithm | Outside = DEFAULT_ALGORITHM,
     *,
     seed: int = 1,
     seconds: float | None = None,
@@ -49,7 +50,8 @@ def solve(
     With no budget, the default algorithm searches for 10 s, branch-and-price for up to 60 s, and the others
     for 200 generations.
     """
-    _check_request(algorithm, objective, seed, seconds, iterations, threads, min_satisfaction)
+    algorithm = find_algorithm(algorithm)
+    _check_request(objective, seed, seconds, iterations, threads, min_satisfaction)
     cost_keys(case)  # A term with a name that is taken is refused before any work.
     given = [] if start is None else [evaluate(case, start)]
     task = Task(seed, seconds, iterations, threads, objective == "front", min_satisfaction or 0.0)
@@ -59,7 +61,7 @@ def solve(
     if reasons := diagnose(case):
         outcome = Outcome([], math.inf, reasons)
     else:
-        outcome = _interruptibly(import_module(ALGORITHMS[algorithm]).search, case, task)
+        outcome = _interruptibly(partial(run_search, algorithm), case, task)
     elapsed = task.elapsed
     tried = given + [evaluate(case, plan) for plan in outcome.plans] or [evaluate(case, Plan(()))]
     floor = task.min_satisfaction - SHARE_TOLERANCE
@@ -75,9 +77,10 @@ def solve(
     elif not front:
         notes.append(_why_no_plan(best, task, bound, assumes))
     bound = bound if bound is not None and math.isfinite(bound) else None
+    NOTES_HEARD.update(dict.fromkeys(notes if front else ()))
     return Result(
         case=case,
-        algorithm=algorithm,
+        algorithm=str(algorithm),
         evaluation=best,
         front=pd.DataFrame(
             [(point.total_cost, point.satisfaction, point.plan) for point in front],
@@ -168,10 +171,8 @@ def _why_no_plan(closest: Evaluation, task: Task, bound: float | None, assumes: 
 
 
 def _check_request(
-    algorithm: str, objective: str, seed: Any, seconds: Any, iterations: Any, threads: Any, floor: Any
+    objective: str, seed: Any, seconds: Any, iterations: Any, threads: Any, floor: Any
 ) -> None:
-    if algorithm not in ALGORITHMS:
-        raise InputError(f"unknown algorithm '{algorithm}'. {suggest(algorithm, ALGORITHMS)}")
     if objective not in ("front", "cost"):
         raise InputError(f"unknown objective '{objective}'. Choose front or cost.")
     if not (isinstance(seed, Integral) and int(seed) >= 0):

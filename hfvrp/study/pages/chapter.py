@@ -21,6 +21,7 @@ from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.terms import Term
 from hfvrp.plots.style import to_image, use_style
+from hfvrp.solvers.solve import NOTES_HEARD
 from hfvrp.study.claims.paper import DECLARED_CASE
 from hfvrp.study.pages.check import UNCHECKED
 from hfvrp.study.pages.export import IMAGES
@@ -36,6 +37,7 @@ PROFILES = {
 }
 PAPER_CASES = (DEFAULT_CASE, "c101-40")  # Solomon's orders as they are.
 STUDIED_CASES = (DECLARED_CASE, DEFAULT_CASE)
+MOST_NOTES = 6
 ANSWER = "answer.md"  # Beside a chapter's tables.
 # What every notebook takes, before the values of its own design.
 COMMON = (
@@ -112,6 +114,7 @@ class Chapter:
             "columns": columns,
             "run": run_name,
         }
+        NOTES_HEARD.clear()
         use_style()
 
     @classmethod
@@ -159,7 +162,13 @@ class Chapter:
         """The computed answer to the chapter's question. The built book moves it up under the question.
 
         `details` become a list under the conclusion, each with its label, such as the name of a case.
+        Whatever this chapter's searches had to remark is shown here too.
         """
+        if notes := [literal(note) for note in NOTES_HEARD]:
+            more = [f"{len(notes) - MOST_NOTES} more are in each result's `notes`."] * (
+                len(notes) > MOST_NOTES
+            )
+            self.say("\n- ".join(["**Notes from this chapter's searches.**\n", *notes[:MOST_NOTES], *more]))
         points = "\n".join(f"- *{literal(label)}:* {text}" for label, text in (details or {}).items())
         text = unbroken(f"{dedent(conclusion).strip()}\n\n{points}".strip())
         self._tables.mkdir(parents=True, exist_ok=True)

@@ -7,6 +7,7 @@ import uuid
 from dataclasses import fields
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from boltons.fileutils import atomic_save
@@ -45,11 +46,13 @@ def require_code(code: str) -> None:
 
 def key(run: Run) -> str:
     case = run.case
+    own: Any = {"terms": True, "solver": set(case.params.solver.model_extra or ())}
     request = {item.name: getattr(run, item.name) for item in fields(run) if item.name != "labels"} | {
         "code": CODE,
-        "case": [case.nodes.to_csv(lineterminator="\n"), case.params.model_dump_json()],
+        "algorithm": str(run.algorithm),
+        "case": [case.nodes.to_csv(lineterminator="\n"), case.params.model_dump_json(exclude=own)],
         "matrices": [_digest(matrix) for matrix in (case.matrix, case.minutes, case.roads)],
-        "terms": [[term.name, term.digest] for term in case.terms],
+        "own": run.own_code().digest,
         "starts": [plan.to_dict() for plan in run.starts],
     }
     return hashlib.sha256(json.dumps(request, default=str).encode()).hexdigest()

@@ -11,11 +11,14 @@ from hfvrp.model.evaluation import evaluate
 from hfvrp.model.plan import Plan
 from hfvrp.model.result import Result
 from hfvrp.solvers import DEFAULT_ALGORITHM
+from hfvrp.solvers.own import Algorithm, Outside, find_algorithm
 from hfvrp.solvers.solve import solve
+from hfvrp.source import Source
 from hfvrp.study.runs.warm import best_start
 
 Record = dict[str, Any]  # What JSON can hold.
 COPIED = ("seconds", "lower_bound", "optimal", "assumes")
+OURS = ("hfvrp.model", "hfvrp.kernel", "hfvrp.solvers")  # The cache hashes these files whole.
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +26,7 @@ class Run:
     """The arguments of one `solve`. Only a run without `seconds` gives the same result on every machine."""
 
     case: Case
-    algorithm: str = DEFAULT_ALGORITHM
+    algorithm: str | Algorithm | Outside = DEFAULT_ALGORITHM
     seed: int = 1
     iterations: int | None = None
     objective: str = "cost"
@@ -31,6 +34,12 @@ class Run:
     seconds: float | None = None
     starts: tuple[Plan, ...] = ()  # Plans of similar cases. The search begins with the best one that fits.
     labels: Mapping[str, Any] = field(default_factory=dict)  # Columns for `run_table`.
+
+    def own_code(self) -> Source:
+        """The user's terms, laws and algorithm, and their parameters, which may be functions too."""
+        params = self.case.params
+        terms = [(term.name, term.scope, term.is_rule, term.at_least, term) for term in self.case.terms]
+        return Source([find_algorithm(self.algorithm), terms, params.terms, params.solver.model_extra], OURS)
 
     def execute(self) -> Record:
         result = solve(
@@ -57,7 +66,7 @@ class Run:
         front = [(row["total_cost"], row["satisfaction"], Plan.from_dict(row)) for row in record["front"]]
         return Result(
             case=self.case,
-            algorithm=self.algorithm,
+            algorithm=str(self.algorithm),
             evaluation=evaluate(self.case, record["best"]),
             front=pd.DataFrame(front, columns=["total_cost", "satisfaction", "plan"]),
             history=pd.DataFrame(record["history"]),

@@ -18,14 +18,16 @@ from threadpoolctl import threadpool_limits
 from hfvrp.model.costs import FIGURES, cost_keys
 from hfvrp.model.errors import InputError
 from hfvrp.model.result import Result
+from hfvrp.solvers.solve import NOTES_HEARD
 from hfvrp.study.runs import cache
+from hfvrp.study.runs.parcel import Parcel
 from hfvrp.study.runs.run import Record, Run
 
 __all__ = ["Run", "check_scheduler", "figures", "run_all", "run_table"]
 
 CONNECT_SECONDS = 10
 # The columns of a table of runs, beside its labels and its costs.
-COLUMNS = ("case", "algorithm", "seed", "feasible", "reason", *FIGURES, "result")
+COLUMNS = ("case", "algorithm", "seed", "feasible", "reason", "notes", *FIGURES, "result")
 
 
 def run_all(runs: Iterable[Run], done: Callable[[int], object] = lambda count: None) -> list[Result]:
@@ -44,7 +46,9 @@ def run_all(runs: Iterable[Run], done: Callable[[int], object] = lambda count: N
             cache.save(key, record)
             records[key] = record
             done(1)
-    return [run.result(records[key]) for key, run in keyed]
+    results = [run.result(records[key]) for key, run in keyed]
+    NOTES_HEARD.update((note, None) for result in results if result.found for note in result.notes)
+    return results
 
 
 def run_table(runs: Iterable[Run]) -> pd.DataFrame:
@@ -58,7 +62,7 @@ def tabulate(solved: Iterable[tuple[Run, Result]]) -> pd.DataFrame:
     solved = list(solved)
     keys = tuple(dict.fromkeys(key for run, _ in solved for key in cost_keys(run.case)))
     return pd.DataFrame(
-        {"case": run.case.name, "algorithm": run.algorithm, "seed": run.seed, **run.labels}
+        {"case": run.case.name, "algorithm": result.algorithm, "seed": run.seed, **run.labels}
         | figures(result, keys)
         | {"result": result}
         for run, result in solved
@@ -88,6 +92,7 @@ def figures(result: Result, costs: Iterable[str] = ()) -> dict[str, Any]:
         "reason": "" if result.found else _reason(result.notes),
         **(numbers if result.found else dict.fromkeys(numbers, float("nan"))),
         "seconds": result.seconds,
+        "notes": " ".join(result.notes),
     }
 
 
@@ -103,9 +108,9 @@ def _reason(notes: tuple[str, ...]) -> str:
     return " ".join(notes)
 
 
-def _execute(key: str, run: Run, code: str) -> tuple[str, Record]:
+def _execute(key: str, parcel: Parcel, code: str) -> tuple[str, Record]:
     with threadpool_limits(1):
-        record = run.execute()
+        record = parcel.run.execute()
     cache.require_code(code)  # Afterwards: solvers are imported on first use, so an edit may have slipped in.
     return key, record
 
@@ -116,14 +121,16 @@ def _on_this_machine(runs: dict[str, Run]) -> Iterator[tuple[str, Record]]:
         raise InputError(f"HFVRP_JOBS must be a whole number from 1, not '{jobs}'")
     with parallel_config("loky", inner_max_num_threads=1):  # Also for libraries that a worker loads later.
         parallel = Parallel(int(jobs), return_as="generator_unordered", batch_size=1, max_nbytes=None)
-        return parallel(delayed(_execute)(key, run, cache.CODE) for key, run in runs.items())
+        return parallel(delayed(_execute)(key, Parcel(run), cache.CODE) for key, run in runs.items())
 
 
 def _on_cluster(runs: dict[str, Run], address: str) -> Iterator[tuple[str, Record]]:
     with _connect(address) as client:
         from distributed import as_completed
 
-        futures = [client.submit(_execute, key, run, cache.CODE, pure=False) for key, run in runs.items()]
+        futures = [
+            client.submit(_execute, key, Parcel(run), cache.CODE, pure=False) for key, run in runs.items()
+        ]
         for future in as_completed(futures):
             yield future.result()
 

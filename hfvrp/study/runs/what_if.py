@@ -1,6 +1,7 @@
 """Ask "what if": solve a case over a grid of changes, or set two scenarios side by side."""
 
 import os
+import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import product
@@ -16,6 +17,7 @@ from hfvrp.model.costs import FIGURES, cost_keys
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.plan import Plan
 from hfvrp.solvers import DEFAULT_ALGORITHM
+from hfvrp.solvers.own import Algorithm
 from hfvrp.study.runs.runner import COLUMNS, Run
 from hfvrp.study.runs.statistics import interval, rise
 from hfvrp.study.runs.sweep import Line, Searches
@@ -34,7 +36,8 @@ def sweep(
     *,
     seeds: int = 3,
     iterations: int | None = None,
-    algorithm: str = DEFAULT_ALGORITHM,
+    seconds: float | None = None,
+    algorithm: str | Algorithm = DEFAULT_ALGORITHM,
     objective: str = "cost",
     warm: bool | Collection[str] = True,
     starts: Iterable[Plan] = (),
@@ -55,7 +58,7 @@ def sweep(
     The table has a row for each combination and seed. Its columns are `case`, the keys, `seed`, `feasible`
     (or else a `reason`), `total_cost` and each of its parts in yuan, `satisfaction`, `distance_km`, `co2_kg`,
     the `vehicles` used and how many of them are `electric`, the number of `charges`, and the last search's
-    `seconds` and whole `result`.
+    `seconds`, `notes` and whole `result`. A note on a search that found a plan is also given as a warning.
 
     A search is partly luck, which can look like an effect. So neighbouring combinations hand each other
     their plans as warm starts, until none is dearer than a neighbour's plan would be in its place. Each is
@@ -63,7 +66,8 @@ def sweep(
     or be false for one independent search each. Plans never pass between seeds, cases, or different settings
     of the search. Every search may also begin from one of `starts`.
 
-    Unlike `solve`, it seeks the cheapest plan only, unless `objective` is "front".
+    Unlike `solve`, it seeks the cheapest plan only, unless `objective` is "front". `seconds` gives every
+    search the same time, which is the fair way to compare algorithms, but not the same result on every run.
 
     Searches run in parallel and are kept in `_build/cache`, so a repeated sweep is quick. A progress bar
     shows unless `progress` is false or the book is being built.
@@ -81,7 +85,16 @@ def sweep(
     plans = tuple(starts)
     points = [
         _point(
-            Run(each, algorithm, 1, iterations, objective, starts=plans, labels={"case": name}),
+            Run(
+                each,
+                algorithm,
+                1,
+                iterations,
+                objective,
+                seconds=seconds,
+                starts=plans,
+                labels={"case": name},
+            ),
             {key: (label, axes[key][label]) for key, label in zip(axes, labels, strict=True)},
         )
         for name, each in cases.items()
@@ -97,7 +110,11 @@ def sweep(
             searches.settle(line for lines in crossing for line in lines)
         else:
             searches.search({key: [] for key in product(range(len(points)), searches.seeds)})
-    return searches.table()
+    table = searches.table()
+    if "HFVRP_OUT" not in os.environ:  # In the book, a chapter shows the notes itself.
+        for note in dict.fromkeys(note for each in table["result"] if each.found for note in each.notes):
+            warnings.warn(note, stacklevel=2)
+    return table
 
 
 def compare(scenarios: Mapping[str, Case], **options: Any) -> pd.DataFrame:
@@ -145,6 +162,8 @@ def _scenarios(key: str, values: Any, cases: Mapping[str, Case]) -> dict[Any, Sc
     if not named:
         plain = [value.tolist() if isinstance(value, np.generic | np.ndarray) else value for value in values]
         values = {_label(value): {key: value} for value in plain}
+        if lost := [each for each in plain if callable(each) and values[_label(each)][key] is not each]:
+            raise InputError(f"sweep: {key} has two values called '{_label(lost[0])}'. Rename one function.")
     if not values:
         raise InputError(f"sweep: {key} has no values")
     for label, scenario in values.items():
@@ -157,6 +176,8 @@ def _scenarios(key: str, values: Any, cases: Mapping[str, Case]) -> dict[Any, Sc
 
 
 def _label(value: Any) -> Any:
+    if callable(value):
+        return getattr(value, "__name__", str(value))
     return tuple(value) if isinstance(value, list) else str(value) if isinstance(value, Mapping) else value
 
 
@@ -190,7 +211,7 @@ def _lines(points: list[Run], key: str) -> list[Line]:
             run.iterations,
             run.seconds,
             run.objective,
-            run.case.params.solver.model_dump_json(),
+            repr(run.case.params.solver),
         )
         lines.setdefault((*held, search), []).append(number)
     return list(lines.values())
