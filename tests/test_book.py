@@ -115,7 +115,9 @@ def test_overrides_reach_a_notebook_in_the_order_given_and_under_a_share_of_the_
         *OWN_ORDERS, "--jobs", "3", "--set", "windows.hard=true", "--set", "prices.fuel_per_l=8"
     )
     assert status == 0, said
-    answers = sorted(path.read_text().strip() for path in book.glob("_build/tables/*/answer.md"))
+    answers = sorted(
+        path.read_text(encoding="utf-8").strip() for path in book.glob("_build/tables/*/answer.md")
+    )
     assert answers == [f"['windows.hard', 'prices.fuel_per_l'] {cores} {{1}}" for cores in (1, 2)]
     settings = record.read_runs(book / "_build")["01-battery"]["settings"]
     assert list(settings) == ["profile", "case", "params", "overrides", "matrix"]
@@ -144,7 +146,12 @@ chapter.answer(f"{own.minutes[0, 1]:g} {own.roads[0, 1]} {own.terms[0].name} {ow
     write_chapter("02-twice", TWICE)
     status, said = run(*request)
     assert status == 0, said
-    assert (book / "_build/tables/01-battery/answer.md").read_text().split() == ["7", "ring", "toll", "5"]
+    assert (book / "_build/tables/01-battery/answer.md").read_text(encoding="utf-8").split() == [
+        "7",
+        "ring",
+        "toll",
+        "5",
+    ]
     assert record.read_runs(book / "_build")["01-battery"]["settings"]["columns"] == {"delivery": "crates"}
 
 
@@ -173,7 +180,7 @@ def test_chapters_that_run_together_never_have_more_cores_than_asked():
 
 def test_a_flat_contents_builds_and_a_warning_fails_only_a_strict_build(book, run, monkeypatch):
     monkeypatch.delenv("HFVRP_STRICT", raising=False)
-    config = yaml.safe_load((book / "_config.yml").read_text())
+    config = yaml.safe_load((book / "_config.yml").read_text(encoding="utf-8"))
     config["execute"]["stderr_output"] = "warn"  # As in a copy of the first release.
     (book / "_config.yml").write_text(yaml.safe_dump(config))
     (book / "_toc.yml").write_text(
@@ -273,7 +280,7 @@ def test_a_kernel_that_dies_on_starting_is_started_again(book, run, monkeypatch,
     )
     write_chapter("04-depot", BATTERY)
     assert run("book", "--only", "depot")[0] == status
-    assert len((book / "starts").read_text()) == min(deaths + 1, execute.MOST_STARTS)
+    assert len((book / "starts").read_text(encoding="utf-8")) == min(deaths + 1, execute.MOST_STARTS)
 
 
 def test_a_failing_cell_fails_the_build_and_names_its_chapter(book, run):
@@ -312,7 +319,7 @@ def test_a_build_replaces_nothing_that_it_did_not_write(book, run):
 
 def test_a_notebook_without_a_parameters_cell_is_refused(book, run):
     path = book / "notebooks/01-battery.ipynb"
-    path.write_text(path.read_text().replace('"parameters"', '"other"'))
+    path.write_text(path.read_text(encoding="utf-8").replace('"parameters"', '"other"'))
     assert "no cell has the tag" in run("book")[1]
 
 
@@ -335,11 +342,11 @@ def test_init_lays_out_a_book_whose_parameter_file_holds_the_defaults(tmp_path, 
     assert [each.name for each in read_notebooks(copy)] == [each.name for each in read_notebooks(COMPENDIUM)]
     case = hfvrp.load_case(copy / "orders.csv", copy / "params.yml")
     assert case.params == hfvrp.Parameters()
-    assert len(case.nodes) == len((DATA / "starter/orders.csv").read_text().splitlines()) - 1
+    assert len(case.nodes) == len((DATA / "starter/orders.csv").read_text(encoding="utf-8").splitlines()) - 1
 
     (copy / "params.yml").write_text("edited")
     assert run("init", str(copy))[0] == 2
-    assert (copy / "params.yml").read_text() == "edited"
+    assert (copy / "params.yml").read_text(encoding="utf-8") == "edited"
 
 
 def test_the_contents_list_every_notebook_and_none_is_committed_with_outputs():

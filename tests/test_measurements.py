@@ -15,8 +15,8 @@ from tests.cases import ROOT
 @pytest.fixture
 def clone(tmp_path, monkeypatch):
     """A copy of the code, with one published table and no runs."""
-    for name in ("hfvrp", "benchmarks"):
-        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("runs", "__pycache__"))
+    for name, left_out in {"hfvrp": "__pycache__", "benchmarks": "runs"}.items():
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns(left_out))
     results = tmp_path / "results"
     results.mkdir()
     (results / "classic.csv").write_text("run\nstale\n")
