@@ -1,5 +1,7 @@
 """What a chapter writes, and how it reads its parameters."""
 
+import math
+
 import pandas as pd
 import pytest
 
@@ -39,6 +41,34 @@ def test_a_copy_in_the_book_writes_under_its_own_name(tmp_path, monkeypatch):
     assert [folder.name for folder in (tmp_path / "tables").iterdir()] == ["22-copy"]
 
 
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"overrides": '{"prices.fuel_per_l": 9, "windows.hard": true}'},
+        {"overrides": "{'prices.fuel_per_l': 9, 'windows.hard': True, 'vehicles.fuel.max_hours': None}"},
+        {"overrides": " {prices.fuel_per_l: 9, windows: {hard: yes}} "},
+        {"overrides": "prices.fuel_per_l=9; windows.hard=true"},
+        {"params": "{prices: {fuel_per_l: 9}, windows: {hard: true}}"},
+    ],
+)
+def test_a_dictionary_may_come_as_the_text_that_papermill_passes(given):
+    params = run(1, case="r101-40", **given).case.params
+    assert (params.prices.fuel_per_l, params.windows.hard) == (9, True)
+
+
+@pytest.mark.parametrize("columns", ['{"delivery": "crates", "due": None}', "delivery=crates; due=none"])
+def test_columns_may_come_as_text(columns, tmp_path):
+    (tmp_path / "day.csv").write_text("x,y,crates,due\n0,0,0,1440\n3,4,7,600\n")
+    (customer,) = run(1, case=str(tmp_path / "day.csv"), columns=columns).case.customers
+    assert (customer.delivery, customer.due) == (7, math.inf)
+
+
+@pytest.mark.parametrize("text", ["dear diesel", '{"prices.fuel_per_l": 9', "{a: [}", 9])
+def test_overrides_that_cannot_be_read_are_named_as_the_notebook_names_them(text):
+    with pytest.raises(hfvrp.InputError, match=r"^overrides"):
+        run(1, overrides=text)
+
+
 def test_a_run_name_stays_inside_the_build():
     with pytest.raises(hfvrp.InputError, match="run_name"):
         run(1, run_name="a/b")
@@ -63,6 +93,8 @@ def test_tables_and_figures_are_written_for_a_thesis(tmp_path):
         ([5, 16], ["1"], ["5", "16"]),
         (None, [1], [1]),
         (3, 1, 3),
+        ('{"mean_c": 10}', {}, {"mean_c": 10}),
+        ({}, {}, {}),
     ],
 )
 def test_a_parameter_is_read_as_its_default_is_shaped(given, default, value):

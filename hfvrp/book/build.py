@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,6 +15,7 @@ from hfvrp.book.execute import execute
 from hfvrp.book.notebooks import Notebook, design, find, read_notebooks, with_dependents
 from hfvrp.book.site import write_site
 from hfvrp.io.bundled import DATA
+from hfvrp.io.inputs import CaseInputs
 from hfvrp.model.errors import InputError
 from hfvrp.study.pages.chapter import Chapter, set_aside
 from hfvrp.study.pages.check import differences
@@ -27,21 +28,14 @@ OPTIONAL = {"minutes": "--minutes", "roads": "--roads", "terms": "--terms", "col
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(CaseInputs):
     """The parameters that notebooks share."""
 
     profile: str = "quick"
-    case: str | None = None
-    params: str | None = None
-    overrides: dict[str, Any] = field(default_factory=dict)
-    matrix: str | None = None
-    minutes: str | None = None
-    roads: str | None = None
-    terms: str | None = None
-    columns: dict[str, str] = field(default_factory=dict)
 
     def as_parameters(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value or name not in OPTIONAL}
+        given = {"profile": self.profile} | asdict(self)
+        return {name: value for name, value in given.items() if value or name not in OPTIONAL}
 
     def as_recorded(self) -> dict[str, Any]:
         return json.loads(json.dumps(self.as_parameters(), default=str))

@@ -9,8 +9,6 @@ from typer import Argument, Exit, Option
 
 from hfvrp.cli.console import progress_bar
 from hfvrp.cli.options import CASE_HELP, Columns, Matrix, Minutes, Overrides, Params, Roads, Terms
-from hfvrp.io.columns import parse_columns
-from hfvrp.io.params import parse_overrides
 from hfvrp.model.errors import InputError
 
 
@@ -49,15 +47,7 @@ def book(
     about_orders = {"--matrix": matrix, "--minutes": minutes, "--roads": roads, "--column": columns}
     if not case and (given := [option for option, value in about_orders.items() if value]):
         raise InputError(f"{given[0]} needs --case, to say which orders it is about")
-    files = {"matrix": matrix, "minutes": minutes, "roads": roads, "terms": terms}
-    request = build.Settings(
-        profile,
-        case,
-        params,
-        parse_overrides(overrides or ()),
-        columns=parse_columns(columns or []),
-        **{name: str(file) for name, file in files.items() if file},
-    )
+    request = build.Settings.among(locals())
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # As at Ctrl-C, the notebooks are ended too.
     try:
         with progress_bar("Starting") as progress:

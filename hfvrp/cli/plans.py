@@ -10,9 +10,8 @@ import hfvrp
 from hfvrp.cli.console import search_progress, show_evaluation, show_notes, show_result
 from hfvrp.cli.options import CASE_HELP, Columns, Matrix, Minutes, Overrides, Params, Roads, Terms
 from hfvrp.io.cases import DEFAULT_CASE
-from hfvrp.io.columns import parse_columns
-from hfvrp.io.params import parse_overrides
-from hfvrp.report.output import check_can_save, summary
+from hfvrp.io.inputs import CaseInputs
+from hfvrp.report.output import Inputs, check_can_save, summary
 from hfvrp.solvers import ALGORITHMS, DEFAULT_ALGORITHM
 
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the plan, schedule and report here.")]
@@ -42,15 +41,13 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest plan, and the plans that trade cost for satisfaction."""
-    files = matrix, minutes, roads, terms
-    loaded = hfvrp.load_case(
-        case, params, parse_overrides(overrides or ()), *files, parse_columns(columns or ())
-    )
+    inputs = CaseInputs.among(locals())
+    loaded = inputs.load()
     show_notes(loaded.notes)
     first = None if start is None else hfvrp.load_plan(start, loaded)
-    inputs = case, params, *files, start
+    kept: Inputs = (*inputs.files, start)
     if out is not None:
-        check_can_save(out, loaded, inputs)
+        check_can_save(out, loaded, kept)
     with search_progress() as progress:
         result = hfvrp.solve(
             loaded,
@@ -71,7 +68,7 @@ def solve(
         show_result(result, given)
     show_notes(result.notes)
     if out is not None:
-        _mention(hfvrp.save(out, loaded, result, given, inputs))
+        _mention(hfvrp.save(out, loaded, result, given, kept))
     raise Exit(0 if result.found else 1)
 
 
@@ -89,21 +86,19 @@ def evaluate(
     as_json: AsJson = False,
 ) -> None:
     """Price a plan, and list the rules that it breaks."""
-    files = matrix, minutes, roads, terms
-    loaded = hfvrp.load_case(
-        case, params, parse_overrides(overrides or ()), *files, parse_columns(columns or ())
-    )
+    inputs = CaseInputs.among(locals())
+    loaded = inputs.load()
     show_notes(loaded.notes)
     evaluation = hfvrp.evaluate(loaded, hfvrp.load_plan(plan, loaded))
-    inputs = case, params, *files, plan
+    kept: Inputs = (*inputs.files, plan)
     if out is not None:
-        check_can_save(out, loaded, inputs)
+        check_can_save(out, loaded, kept)
     if as_json:
         _print_json(summary(evaluation))
     else:
         show_evaluation(evaluation)
     if out is not None:
-        _mention(hfvrp.save(out, loaded, evaluation, inputs=inputs))
+        _mention(hfvrp.save(out, loaded, evaluation, inputs=kept))
     raise Exit(0 if evaluation.feasible else 1)
 
 

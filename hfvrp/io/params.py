@@ -1,8 +1,10 @@
 """Read parameter files and KEY=VALUE settings."""
 
+import ast
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -62,6 +64,17 @@ def read_params(path: Path) -> dict[str, Any]:
             curve[int(key[:9])] = curve.pop(key)  # Minutes after midnight.
     # A section whose lines are all commented out changes nothing.
     return {key: section for key, section in values.items() if section is not None or key not in SECTIONS}
+
+
+def is_mapping_text(value: Any) -> bool:
+    return isinstance(value, str) and value.strip()[:1] + value.strip()[-1:] == "{}"
+
+
+def parse_mapping(text: str, source: str) -> dict[str, Any]:
+    """A text in braces, written as in Python, JSON or YAML."""
+    with suppress(ValueError, SyntaxError, TypeError):
+        return {**ast.literal_eval(text.strip())}
+    return _parse(text, source)
 
 
 def parse_overrides(texts: Iterable[str]) -> dict[str, Any]:

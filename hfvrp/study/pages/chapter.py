@@ -4,6 +4,7 @@ import os
 import re
 from base64 import b64encode
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import fields, replace
 from datetime import datetime
 from html import escape
 from pathlib import Path
@@ -14,9 +15,8 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from hfvrp.io.cases import DEFAULT_CASE, load_case
-from hfvrp.io.columns import parse_columns
-from hfvrp.io.params import parse_overrides
+from hfvrp.io.cases import DEFAULT_CASE
+from hfvrp.io.inputs import CaseInputs
 from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.terms import Term
@@ -40,18 +40,7 @@ STUDIED_CASES = (DECLARED_CASE, DEFAULT_CASE)
 MOST_NOTES = 6
 ANSWER = "answer.md"  # Beside a chapter's tables.
 # What every notebook takes, before the values of its own design.
-COMMON = (
-    "profile",
-    "case",
-    "params",
-    "overrides",
-    "matrix",
-    "minutes",
-    "roads",
-    "terms",
-    "columns",
-    "run_name",
-)
+COMMON = ("profile", *(each.name for each in fields(CaseInputs)), "run_name")
 
 Value = TypeVar("Value")
 
@@ -89,31 +78,21 @@ class Chapter:
             raise InputError(
                 f"run_name '{run_name}' names a folder: use letters, digits, spaces and . + = - _"
             )
-        if isinstance(overrides, str):  # papermill -p overrides "KEY=VALUE; KEY=VALUE"
-            overrides = parse_overrides(filter(str.strip, overrides.split(";")))
-        if isinstance(columns, str):
-            columns = parse_columns(list(filter(str.strip, columns.split(";"))))
-        self.name, self.profile = name, profile
-        self.params, self.overrides = params, dict(overrides or {})
+        self.inputs = inputs = CaseInputs.among(locals())
+        self.name, self.profile, self.run_name = name, profile, run_name
+        self.params, self.overrides = inputs.params, dict(inputs.overrides)
         given = tuple(default_cases) if case is None else (case,)
         loaded = [
             each.with_overrides(self.overrides)
             if isinstance(each, Case)
-            else load_case(each, params, self.overrides, matrix, minutes, roads, terms or (), columns)
+            else replace(inputs, case=each).load()
             for each in given
         ]
         self.cases, self.case = {each.name: each for each in loaded}, loaded[0]
         self.about_paper = all(each in (DECLARED_CASE, *PAPER_CASES) for each in given)
-        self.changed = any([params, overrides, matrix, minutes, roads, terms, columns])
+        self.changed = any(value for key, value in vars(inputs).items() if key != "case")
         self.folder = output_folder() if run_name is None else output_folder() / "runs" / str(run_name)
         self._tables, self._figures = (self.folder / kind / name for kind in ("tables", "figures"))
-        self._inputs = {
-            "matrix": matrix,
-            "minutes": minutes,
-            "roads": roads,
-            "columns": columns,
-            "run": run_name,
-        }
         NOTES_HEARD.clear()
         use_style()
 
@@ -143,7 +122,10 @@ class Chapter:
     def begin(self, **design: Any) -> None:
         """Show the profile and every value that this run uses. The last run's files move to `earlier`."""
         terms = ", ".join(term.name for term in self.case.terms) or None
-        used = {"cases": ", ".join(self.cases), "params": self.params, **self._inputs, "terms": terms}
+        files = {
+            key: value or None for key, value in vars(self.inputs).items() if key not in ("case", "overrides")
+        }
+        used = {"cases": ", ".join(self.cases), **files, "run": self.run_name, "terms": terms}
         used |= self.overrides | design
         listed = "; ".join(f"{key} = {value}" for key, value in used.items() if value is not None)
         values = pd.DataFrame({name: case.params.table()["value"] for name, case in self.cases.items()})

@@ -5,12 +5,15 @@ from typing import Any
 import yaml
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
+from hfvrp.io.params import is_mapping_text, parse_mapping
 from hfvrp.model.errors import InputError
 
 
 def shaped_like(given: Any, default: Any) -> Any:
     """`given` as a value of the same kind as `default`. For a list, "[1, 2]", "1, 2" and 1 all do."""
-    value = given
+    value = (
+        parse_mapping(given, "a parameter") if isinstance(default, dict) and is_mapping_text(given) else given
+    )
     try:
         if isinstance(default, list) and isinstance(given, str | int | float):
             text = str(given).strip()
@@ -28,4 +31,6 @@ def shaped_like(given: Any, default: Any) -> Any:
 def _kind(value: Any) -> Any:
     if isinstance(value, list):
         return list[_kind(value[0]) if value else Any]  # type: ignore[misc]
+    if isinstance(value, dict):
+        return dict
     return int | float if isinstance(value, int | float) else str if isinstance(value, str) else Any
