@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import hfvrp
+from hfvrp import plots
 from hfvrp.io.terms import load_terms
 from hfvrp.model import diagnosis
 from hfvrp.model.diagnosis import diagnose
@@ -184,3 +185,9 @@ def test_a_file_of_terms_imports_its_own_neighbours_as_they_are_now(tmp_path):
 def test_a_fault_in_a_neighbour_is_shown_there(tmp_path):
     with pytest.raises(hfvrp.InputError, match=r"rates.py, line 1: NameError"):
         load_terms(file_with_neighbours(tmp_path, "two"))
+
+
+def test_a_rest_is_drawn_apart_from_service():
+    figure = plots.schedule(hfvrp.evaluate(town().with_terms(rest()), PLAN))
+    bars = {each.get_label(): [bar.get_width() for bar in each] for each in figure.axes[0].containers}
+    assert bars["rest"] == [30] and 30 not in bars.get("service", [])

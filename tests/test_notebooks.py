@@ -13,6 +13,7 @@ from hfvrp.book import pages
 from hfvrp.book.extension import PLACEHOLDER
 from hfvrp.book.notebooks import find, read_notebooks
 from hfvrp.io.bundled import COMPENDIUM, DATA
+from hfvrp.model.settings import OWN_ALGORITHMS
 from hfvrp.study.pages import chapter
 from tests.cases import EXAMPLES
 
@@ -56,6 +57,7 @@ def run(folder, monkeypatch):
         notebook = find(NOTEBOOKS, notebook) if isinstance(notebook, str) else notebook
         monkeypatch.setenv("HFVRP_OUT", str(folder / out))
         shown.clear()
+        OWN_ALGORITHMS.clear()  # A chapter has a kernel of its own.
         names = {"__name__": "__main__"}
         for cell in code_cells(notebook):
             exec(compile(cell.source, f"{notebook.name} {cell.id}", "exec"), names)
@@ -139,6 +141,34 @@ def test_the_bill_by_hand_is_that_of_evaluate(vehicle, run, real_roads):
     shown, _ = run("model", "bill", vehicle=vehicle, **real_roads)
     by_hand, evaluated = re.search(r"add up to (\S+) yuan, and `evaluate` says (\S+)\.", shown).groups()
     assert by_hand == evaluated
+
+
+def test_the_bill_by_hand_follows_the_laws(run):
+    shown, _ = run("model", "laws", terms=str(EXAMPLES / "laws/laws.py"), overrides="terms.pause.after=0")
+    by_hand, evaluated = re.search(r"add up to (\S+) yuan, and `evaluate` says (\S+)\.", shown).groups()
+    assert by_hand == evaluated
+    assert "your own law of satisfaction, use, freshness and pause" in shown
+
+
+BORROWED = """
+import hfvrp
+
+@hfvrp.algorithm
+def borrowed(case, rng):
+    yield hfvrp.solve(case, iterations=50, objective="cost").best
+
+@hfvrp.algorithm
+def unasked(case, rng):
+    yield from ()
+"""
+
+
+def test_the_comparison_takes_an_algorithm_of_ones_own(run, folder):
+    (folder / "borrowed.py").write_text(BORROWED)
+    shown, tables = run("comparison", "own", case="r101-40", terms="borrowed.py", algorithms="borrowed")
+    assert read(tables, "comparison").set_index("method")["total_cost"]["borrowed"] > 0
+    assert pd.isna(read(tables, "equal-effort").set_index("method")["p"]["borrowed"])
+    assert "*borrowed:*" in shown and "unasked" not in shown
 
 
 def test_a_list_from_the_command_line_sets_the_levels_and_the_answer_follows(run):

@@ -65,26 +65,28 @@ def windows(case: Case, ax: Axes | None = None) -> Figure:
 
 @styled
 def schedule(evaluation: Evaluation, ax: Axes | None = None) -> Figure:
-    """One row for each route: driving, waiting, service and charging, with late arrivals marked."""
+    """One row for each route: driving, waiting, service, charging and rest, with late arrivals marked."""
     trips = evaluation.trips
     figure, ax = canvas(ax, height=1.4 + 0.28 * min(len(trips), MOST_NAMED_ROWS))
-    spans: dict[str, list[tuple[int, float, float]]] = {"waiting": [], "service": [], "charging": []}
+    colours = {"waiting": PALE, "service": GREY, "charging": COLOURS[1], "rest": COLOURS[3]}
+    spans: dict[str, list[tuple[int, float, float]]] = {label: [] for label in colours}
     for row, trip in enumerate(trips, start=1):
         day = [trip.depart, trip.visits[-1].arrival]
         ax.plot(day, [row, row], label=f"driving, {plain(trip.route.vehicle)}", **line_of(trip.vehicle))
         for visit in trip.visits[1:-1]:
             spans["waiting"].append((row, visit.arrival, visit.start))
             spans["charging" if visit.node.kind == "charger" else "service"].append(
-                (row, visit.start, visit.leave)
+                (row, visit.start, visit.leave - visit.pause)
             )
+            spans["rest"].append((row, visit.leave - visit.pause, visit.leave))
         if late := [visit.arrival for visit in trip.deliveries if visit.late]:
             ax.scatter(
                 late, [row - 0.36] * len(late), 14, "black", marker="v", label="late arrival", zorder=4
             )
-    for (label, found), colour in zip(spans.items(), (PALE, GREY, COLOURS[1]), strict=True):
+    for label, found in spans.items():
         if lasting := [span for span in found if span[2] - span[1] > 1e-6]:
             rows, starts, ends = np.array(lasting).T
-            ax.barh(rows, ends - starts, 0.5, starts, color=colour, label=label, zorder=3)
+            ax.barh(rows, ends - starts, 0.5, starts, color=colours[label], label=label, zorder=3)
     ax.yaxis.set_major_locator(MaxNLocator(MOST_NAMED_ROWS, integer=True))
     depots = [trip.visits[0].node.id for trip in trips]
     if len(set(depots)) > 1 and len(trips) <= MOST_NAMED_ROWS:
@@ -108,7 +110,7 @@ def load_and_battery(evaluation: Evaluation) -> Figure:
     on_board = {"load": load, "volume": grid[1, 0]} if bulky else {"load": load}
     for trip in evaluation.trips:
         line = {"linewidth": 1.2, "label": plain(trip.route.vehicle), **line_of(trip.vehicle)}
-        minutes = [minute for visit in trip.visits[1:] for minute in (visit.start, visit.leave)]
+        minutes = [minute for visit in trip.visits[1:] for minute in (visit.start, visit.leave - visit.pause)]
         visits = [trip.visits[0], *(visit for pair in pairwise(trip.visits) for visit in pair)]
         for amount, ax in on_board.items():
             ax.plot([trip.depart, *minutes], [getattr(visit, amount) for visit in visits], **line)

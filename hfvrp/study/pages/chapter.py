@@ -19,13 +19,15 @@ from hfvrp.io.cases import DEFAULT_CASE
 from hfvrp.io.inputs import CaseInputs
 from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError, suggest
+from hfvrp.model.settings import OWN_ALGORITHMS
 from hfvrp.model.terms import Term
 from hfvrp.plots.style import to_image, use_style
+from hfvrp.solvers.own import Algorithm, find_algorithm
 from hfvrp.solvers.solve import NOTES_HEARD
 from hfvrp.study.claims.paper import DECLARED_CASE
 from hfvrp.study.pages.check import UNCHECKED
 from hfvrp.study.pages.export import IMAGES
-from hfvrp.study.pages.prose import literal, unbroken
+from hfvrp.study.pages.prose import listed, literal, unbroken
 from hfvrp.study.pages.settings import shaped_like
 from hfvrp.study.pages.table_html import HEADINGS, Formats, has_labels, table_html, table_latex
 from hfvrp.study.runs.cache import output_folder
@@ -37,6 +39,10 @@ PROFILES = {
 }
 PAPER_CASES = (DEFAULT_CASE, "c101-40")  # Solomon's orders as they are.
 STUDIED_CASES = (DECLARED_CASE, DEFAULT_CASE)
+UNDER_LAWS = (
+    "Every plan on this page follows your own law of {}. The formulas in the text, and curves or rates that "
+    "are worked out from them alone, are those of the built-in model."
+)
 MOST_NOTES = 6
 ANSWER = "answer.md"  # Beside a chapter's tables.
 # What every notebook takes, before the values of its own design.
@@ -119,6 +125,13 @@ class Chapter:
         """A parameter as a list of numbers, or of `pairs` of them, even if it came as text. None is []."""
         return [] if given is None else shaped_like(given, [[45, 35]] if pairs else [100, 150])
 
+    def own_algorithms(self, given: Any) -> list[Algorithm]:
+        """The reader's algorithms that a parameter holds or names. None stands for all that are defined."""
+        if isinstance(given, str):
+            given = shaped_like(given, ["alns"])
+        given = OWN_ALGORITHMS if given is None else given if isinstance(given, Iterable) else [given]
+        return [each for each in dict.fromkeys(map(find_algorithm, given)) if isinstance(each, Algorithm)]
+
     def begin(self, **design: Any) -> None:
         """Show the profile and every value that this run uses. The last run's files move to `earlier`."""
         terms = ", ".join(term.name for term in self.case.terms) or None
@@ -127,10 +140,12 @@ class Chapter:
         }
         used = {"cases": ", ".join(self.cases), **files, "run": self.run_name, "terms": terms}
         used |= self.overrides | design
-        listed = "; ".join(f"{key} = {value}" for key, value in used.items() if value is not None)
+        settings = "; ".join(f"{key} = {value}" for key, value in used.items() if value is not None)
         values = pd.DataFrame({name: case.params.table()["value"] for name, case in self.cases.items()})
-        notice = f"<p><strong>{PROFILES[self.profile]}</strong> Settings: {escape(listed)}. "
+        notice = f"<p><strong>{PROFILES[self.profile]}</strong> Settings: {escape(settings)}. "
         notice += "To change them, edit the notebook's first cell, its parameters.</p>"
+        if self.case.laws:
+            notice += f"<p>{UNDER_LAWS.format(listed(self.case.laws))}</p>"
         if earlier := set_aside(self.folder, self.name):
             notice += f"<p>The last run's tables and figures are now in {escape(str(earlier))}.</p>"
         folded = f"<details><summary>Every parameter</summary>{table_html(values.astype(str))}</details>"
@@ -147,10 +162,9 @@ class Chapter:
         Whatever this chapter's searches had to remark is shown here too.
         """
         if notes := [literal(note) for note in NOTES_HEARD]:
-            more = [f"{len(notes) - MOST_NOTES} more are in each result's `notes`."] * (
-                len(notes) > MOST_NOTES
-            )
-            self.say("\n- ".join(["**Notes from this chapter's searches.**\n", *notes[:MOST_NOTES], *more]))
+            if len(notes) > MOST_NOTES:
+                notes[MOST_NOTES:] = ["The others are in each result's `notes`."]
+            self.say("\n- ".join(["**Notes from this chapter's searches.**\n", *notes]))
         points = "\n".join(f"- *{literal(label)}:* {text}" for label, text in (details or {}).items())
         text = unbroken(f"{dedent(conclusion).strip()}\n\n{points}".strip())
         self._tables.mkdir(parents=True, exist_ok=True)
