@@ -82,14 +82,16 @@ def test_report_in_a_browser_with_no_network(page, tmp_path):
 def test_every_printed_page_names_its_vehicle_and_every_stop_is_whole(page, tmp_path):
     def printed(button):
         page.evaluate("() => { window.print = () => {}; }")
-        page.click(button)
+        if button:
+            page.click(button)
         page.pdf(path=tmp_path / "a.pdf", prefer_css_page_size=True)
         text = subprocess.check_output(["pdftotext", "-layout", tmp_path / "a.pdf", "-"], encoding="utf-8")
         return text.split("\f")[:-1]
 
     show(page, tmp_path, LONG, LONG_DAY)
     assert "Timelines" in printed("#print-overview")[0]
-    *first, last = pages = printed("#print")
+    *first, last = pages = printed(None)  # The browser's own Print.
+    assert printed("#print") == pages
     assert len(first) > 1 and all("Route 1 (electric)" in each for each in first)
     assert "Route North (fuel)" in last
     assert all("long-route-sheet.csv. Plan 1 of 1," in each and "Costs" not in each for each in pages)
@@ -181,3 +183,68 @@ def test_terms_waiting_and_charging_are_shown(page, tmp_path):
         for words in ("Wait 18 min", "Charge 26.7 kWh in 53 min", "1.43 m³")
     )
     assert page.locator("#map .depot").count() == 2
+
+
+SHOP_TABLE = pd.DataFrame(
+    {
+        "id": ["D", *(f"s{at}" for at in range(14))],
+        "phone": "+86 20 5550 0100",
+        "Shop name": ["", "Café Łódź", *["Kiosk"] * 13],
+        "Street": ["", *(f"Quay {at}" for at in range(14))],
+        "x": [0, 30, *range(13)],
+        "y": [0, 30, *[5] * 13],
+        "ready": [0, 780, *[300] * 13],
+        "due": [1440, 840, *[360] * 12, 1400],
+    }
+)
+
+
+def show_shops(page, folder):
+    case = hfvrp.load_case(SHOP_TABLE, overrides={"speed_kmh": {"0:00": 60}})
+    route = {"vehicle": "fuel", "stops": list(SHOP_TABLE["id"][1:]), "depart": 632}
+    show(page, folder, case, hfvrp.evaluate(case, {"routes": [route]}))
+
+
+def test_a_shop_is_found_without_accents_and_the_map_moves_there(page, tmp_path):
+    show_shops(page, tmp_path)
+    page.fill("#search", "cafe lodz")
+    found = "s0, Café Łódź, Quay 0: Route 1 (fuel), stop 1, arrives 11:14, is served at 13:00"
+    assert page.inner_text("#found") == found
+    ring, whole = (page.locator(part).bounding_box() for part in ("#map .customer circle", "#map svg"))
+    assert ring["x"] + ring["width"] / 2 == pytest.approx(whole["x"] + whole["width"] / 2, abs=3)
+
+
+def test_long_lists_go_on_and_no_window_hides_lateness(page, tmp_path):
+    show_shops(page, tmp_path)
+    page.fill("#search", "kiosk")
+    for part, count in (("#late", 12), ("#found", 13)):
+        assert page.locator(f"{part} li").count() == 10
+        page.click(f"{part} summary")
+        page.locator(f"{part} li").nth(count - 1).wait_for()
+    fills = page.locator(".timeline rect").evaluate_all("all => all.map(bar => bar.getAttribute('fill'))")
+    assert fills[-12:] == ["#e69f00"] * 12
+
+
+def test_back_undoes_a_choice_and_a_jump(page, tmp_path):
+    show(page, tmp_path, CASE, RESULT)
+    page.select_option("#choice", index=1)
+    page.go_back()
+    assert page.input_value("#choice") == "0" and page.locator(".sheet").count() == 1
+    page.locator("#late a").first.scroll_into_view_if_needed()
+    before = page.evaluate("scrollY")
+    page.locator("#late a").first.click()
+    assert page.evaluate("scrollY") > before
+    page.go_back()
+    page.wait_for_function(f"() => scrollY === {before}")
+
+
+def test_the_wheel_over_the_map_scrolls_the_page_unless_ctrl_is_held(page, tmp_path):
+    show(page, tmp_path, LONG, LONG_DAY)
+    page.click("#zoom-in")
+    page.hover("#map")
+    before = page.evaluate("scrollY")
+    page.mouse.wheel(0, 40)
+    page.wait_for_function(f"() => scrollY > {before} && view.zoom === 2")
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -100)
+    page.wait_for_function("() => view.zoom > 2")

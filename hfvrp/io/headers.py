@@ -1,6 +1,7 @@
 """What people call the columns, the kinds of node and the units."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from hfvrp.io.cells import folded
@@ -33,6 +34,13 @@ HEADERS = {
     "power_kw": "chargerpower chargingpower 充电功率",
     "place": "",
 }
+# Columns that stay the user's own, and say in the results who and where a customer is.
+LABELS = {
+    "name": "customername shopname storename clientname companyname locationname sitename 名称 客户名称 "
+    "门店名称 店名 nom nombre nome nazwa název название shop store client company customer 客户 门店",
+    "address": "deliveryaddress streetaddress street addr 地址 收货地址 门店地址 客户地址 "
+    "adresse adres adresa dirección indirizzo адрес",
+}
 # Parts of a header that hint at a column. A hint is enough to ask, and never enough to read it.
 HINTS = {
     "delivery": r"deliver|demand|weight|wt\b|load(?!ing)|cargo|mass|货[物量重]|重|需求|送量|件数|数量",
@@ -44,7 +52,8 @@ HINTS = {
     "place": "place|locat|custom|client|shop|store|site|address|name|node|客户|门店|地[点址]|名称|[站节]点",
 }
 NO_AMOUNT = (
-    r"\b(id|no|number|code|zone|rate|price|cost|fee|penalty|amount due|distance|km)\b|[号码率价费额距]"
+    r"\b(id|no|number|code|zone|floor|priority|rate|price|cost|fee|toll|penalty|amount due|distance|km)\b"
+    "|[号码率价费额距]"
 )
 # These may be sums of money, so they give way to any other header for the same column.
 VAGUE = ("deliveryamount", "pickupamount")
@@ -76,6 +85,12 @@ MINUTES = _factors(
         "s sec seconds 秒": 1 / 60,
     }
 )
+# Ways to write a time as a plain number, which only a case file can state: 830, 8.30 and 0.354.
+CLOCKS: dict[str, Callable[[float], float]] = {
+    "hhmm": lambda value: value // 100 * 60 + value % 100,
+    "h.mm": lambda value: value // 1 * 60 + round(value % 1 * 100),
+    "day": lambda value: value * 1440,
+}
 DEGREES = _factors({"° deg degrees 度 °e °n wgs84": 1})
 UNITS = {
     **dict.fromkeys(("x", "y"), KM),
@@ -99,7 +114,7 @@ def spellings(names: dict[str, str]) -> dict[str, str]:
     return {word: name for name, words in names.items() for word in [bare(name), *words.split()]}
 
 
-COLUMN_OF, KIND_OF = spellings(HEADERS), spellings(KIND_NAMES)
+COLUMN_OF, LABEL_OF, KIND_OF = spellings(HEADERS), spellings(LABELS), spellings(KIND_NAMES)
 
 
 def split_header(cell: Any) -> tuple[str, str]:

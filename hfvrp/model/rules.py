@@ -146,6 +146,7 @@ def _threshold_faults(case: Case, trip: Trip) -> Iterator[str]:
             fault = f"and must go to the nearest charger, {required.id}, not to {following.node.id}."
         elif not required and following.node.kind == "charger":
             fault = f"for {_named(following.node)}, which the threshold rule does not call for."
+            fault += " To let drivers charge where they choose, set charging.policy=planned."
         else:
             continue
         yield f"it leaves {_named(visit.node)} with {visit.charge:.2f} kWh {fault}"

@@ -66,22 +66,24 @@ function drawTimeline({ title, visits, battery }, x) {
   const [left, right] = [x(visits[0].leave), x(visits.at(-1).arrival)], level = (kwh) => 38 - (34 * Math.max(0, kwh)) / battery;
   const [lowest] = extent(visits.map((stop) => Math.min(stop.charge_on_arrival, stop.charge)));
   const levels = visits.map((stop) => [x(stop.arrival), level(stop.charge_on_arrival), x(stop.leave), level(stop.charge)]);
+  const stops = visits.slice(1, -1), laneOf = (order) => 47 + (order % 3) * 5;
   let free = 0; // Where the last label ended.
   return [
     label(0, 30, title.slice(0, 24), "start"),
     battery && [label(0, 45, `lowest ${number((100 * lowest) / battery, 0)} % charge`, "start"),
       svg("polygon", { class: "battery", fill: "currentColor", opacity: 0.16, points: [left, 38, ...levels, right, 38].join(" ") })],
     svg("path", { class: "road", d: `M${left} 38H${right}` }),
-    visits.slice(1, -1).map((stop, order) => {
-      const fits = x(stop.start) >= free, lane = 47 + (order % 3) * 5;
+    stops.map((stop, order) => {
+      const fits = x(stop.start) >= free, lane = laneOf(order);
       if (fits) free = x(stop.start) + textWidth(stop.short) + 6;
       return svg("g", {},
         bar(stop.start, stop.leave, 32, 12, stop.kind === "charger" ? "#0072b2" : "currentColor"),
         fits && label(x(stop.start), 27, stop.short, "start"),
         hasWindow(stop) && [bar(stop.ready, stop.due ?? Infinity, lane, 3, "#999"),
           svg("path", { d: `M${x(stop.arrival)} 38V${lane + 3}`, stroke: "#666" })],
-        stop.late > 0 && bar(stop.due, stop.arrival, lane, 3, "#e69f00"),
-        tip(`${named(stop)}: arrives ${clock(stop.arrival)}, leaves ${clock(stop.leave)}`));
+        tip(`${named(stop)}: ${timesAt(stop)}, leaves ${clock(stop.leave)}`));
     }),
+    // Lateness comes last, so that no window is painted over it.
+    stops.map((stop, order) => stop.late > 0 && bar(stop.due, stop.arrival, laneOf(order), 3, "#e69f00")),
   ];
 }

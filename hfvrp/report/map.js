@@ -79,6 +79,15 @@ function zoomBy(factor, [dx, dy] = [0, 0]) {
   drawMap();
 }
 
+// Shows these nodes with some of their surroundings, or everything if there are none.
+function moveMapTo(some) {
+  const box = [0, 1].map((axis) => extent(some.map((node) => node.at[axis])));
+  const room = box.map(([low, high], axis) => (high > low ? (bounds[axis][1] - bounds[axis][0]) / (high - low) : Infinity));
+  view.zoom = some.length ? Math.max(1, Math.min(...room, Math.max(2, Math.sqrt(nodes.length / 10)))) : 1;
+  view.centre = view.zoom === 1 ? middle : box.map(([low, high]) => (low + high) / 2);
+  drawMap();
+}
+
 function makeMapMove() {
   const map = $("#map");
   const offset = (event) => {
@@ -90,7 +99,7 @@ function makeMapMove() {
   $("#zoom-all").onclick = () => zoomBy(0);
   map.ondblclick = (event) => zoomBy(2, offset(event));
   map.onwheel = (event) => {
-    if (view.zoom === 1 && event.deltaY >= 0) return; // The page scrolls on.
+    if (!event.ctrlKey && !event.metaKey) return; // The page scrolls on. A pinch counts as Ctrl.
     event.preventDefault();
     zoomBy(2 ** Math.max(-0.5, Math.min(0.5, -event.deltaY / 200)), offset(event));
   };

@@ -1,4 +1,4 @@
-// Shows the chosen plan. The choice is kept in the address, so it survives Back and Reload.
+// Shows the chosen plan. The choice is kept in the address, so Reload keeps it and Back undoes it.
 const MOST_LISTED = 10;
 const choices = start ? [...plans, start] : plans;
 
@@ -20,20 +20,27 @@ function prepare(plan, at) {
 }
 
 function listed(items, line) {
-  const more = items.length - MOST_LISTED;
-  return html("ul", {}, items.slice(0, MOST_LISTED).map(line), more > 0 && html("li", {}, `And ${more} more.`));
+  const list = (some) => html("ul", {}, some.map(line)), rest = items.slice(MOST_LISTED);
+  const more = html("details", {}, html("summary", {}, `Show ${rest.length} more`));
+  more.ontoggle = () => more.children.length === 1 && more.append(list(rest));
+  return [list(items.slice(0, MOST_LISTED)), rest.length > 0 && more];
 }
 
+// Without case or accents, so that "cafe" finds "Café". These letters have no accent to take off.
+const PLAIN_LETTERS = { ł: "l", ø: "o", đ: "d", ı: "i", ß: "ss", æ: "ae", œ: "oe" };
+const plain = (text) =>
+  text.toLowerCase().normalize("NFKD").replace(/\p{Mn}/gu, "").replace(/[łøđıßæœ]/g, (letter) => PLAIN_LETTERS[letter]).trim();
+
 function findShops() {
-  const plain = (text) => text.normalize("NFKC").toLowerCase().trim(), words = plain($("#search").value);
+  const words = plain($("#search").value);
   const shops = nodes.filter((node) => words && node.kind === "customer" && plain([node.id, ...node.own].join(" ")).includes(words));
   shops.sort((one, other) => (plain(other.id) === words) - (plain(one.id) === words));
   put("#found", words && !shops.length ? "No shop matches." : listed(shops, (shop) => {
     const stops = view.plan.stops.filter((stop) => stop.id === shop.id);
     return stops.length ? stops.map(stopLine) : html("li", {}, `${named(shop)}: not on any route`);
   }));
-  view.found = new Set(shops.slice(0, MOST_LISTED).map((shop) => shop.id));
-  drawMap();
+  view.found = new Set(shops.map((shop) => shop.id));
+  return shops;
 }
 
 function show(at) {
@@ -52,6 +59,7 @@ function show(at) {
   put("#timelines", drawTimelines(plan));
   put("#sheets", plan.routes.map((route) => drawSheet(route, plan)));
   findShops();
+  drawMap();
   document.querySelectorAll(".point").forEach((point, index) => point.classList.toggle("chosen", index === at));
   document.documentElement.style.setProperty("--footer", JSON.stringify(`${name}. ${plan.title}`));
   printOnly("sheets");
@@ -62,13 +70,14 @@ function printOnly(part) {
 }
 
 function choose(at) {
+  if (choices[at] === view.plan) return;
   show(at);
-  history.replaceState(null, "", `#plan-${at + 1}`);
+  history.pushState(null, "", `#plan-${at + 1}`);
 }
 
 function showChosen() {
   const at = location.hash.replace("#plan-", "") - 1;
-  show(choices[at] ? at : 0);
+  if ((choices[at] ?? choices[0]) !== view.plan) show(choices[at] ? at : 0);
 }
 
 shortenIds();
@@ -77,7 +86,7 @@ document.title = $("h1").textContent = `Routes for ${name}`;
 put("#notes", notes.map((note) => html("p", note.startsWith("Warning") ? { class: "bad" } : { class: "key" }, note)));
 $("#choice").append(...choices.map((plan, at) => html("option", { value: at }, `${plan.title}: ${plan.summary}`)));
 $("#choice").onchange = (event) => choose(+event.target.value);
-$("#search").oninput = findShops;
+$("#search").oninput = () => moveMapTo(findShops());
 for (const [button, part] of [["#print", "sheets"], ["#print-overview", "overview"]])
   $(button).onclick = () => {
     printOnly(part);
@@ -90,5 +99,6 @@ $("#download").onclick = () => {
 if (plans.length > 1) put("#front", drawFront(choose));
 else $("#tradeoff").remove();
 makeMapMove();
-addEventListener("hashchange", showChosen);
+addEventListener("popstate", showChosen);
+addEventListener("afterprint", () => printOnly("sheets"));
 showChosen();

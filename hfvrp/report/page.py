@@ -12,7 +12,7 @@ from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation, evaluate
 from hfvrp.model.geometry import offsets_km
 from hfvrp.model.result import Result
-from hfvrp.report.schedule import named_routes, own_columns
+from hfvrp.report.schedule import label_columns, named_routes, own_columns
 
 PARTS = ("page.html", "page.css", "elements.js", "map.js", "charts.js", "sheets.js", "page.js")
 MOST_VISITS = 100_000  # Over all plans. A larger case shows evenly spaced points of its front.
@@ -39,6 +39,7 @@ def report(case: Case, outcome: Result | Evaluation, start: Evaluation | None = 
         "name": case.name,
         "notes": notes,
         "ownColumns": list(own),
+        "labelColumns": [list(own).index(name) for name in label_columns(case)],
         "hasVolumes": limits_volume(case.params),
         "nodes": [
             {"id": node.id, "kind": node.kind, "at": places[node.row]}

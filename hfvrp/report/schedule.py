@@ -10,6 +10,7 @@ import pandas as pd
 
 from hfvrp.io import cells
 from hfvrp.io.columns import limits_volume
+from hfvrp.io.headers import LABEL_OF, bare
 from hfvrp.io.tables import AsWritten
 from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation
@@ -36,12 +37,23 @@ def own_columns(case: Case) -> dict[str, list[str]]:
     """The user's other columns as they were written, such as name and address, which a driver needs."""
     written, own = case.nodes.attrs.get("written", {}), {}
     modelled = ("id", "kind", *RANGES, *(("volume", "pickup_volume") if limits_volume(case.params) else ()))
+    is_part = case.nodes.reindex(columns=["split order"])["split order"].notna()
+    orders = [
+        node.rpartition("/")[0] if part else node for node, part in zip(case.node, is_part, strict=True)
+    ]
     for name in (name for name in case.nodes if name not in modelled):
         own[f"{name} (orders)" if name in (*COLUMNS, *VOLUME_COLUMNS) else str(name)] = [
             "" if pd.isna(value) is True else written.get(AsWritten.key(name, node, value), cells.text(value))
-            for node, value in zip(case.node, case.nodes[name], strict=True)
+            for node, value in zip(orders, case.nodes[name], strict=True)
         ]
     return own
+
+
+def label_columns(case: Case) -> list[str]:
+    """Those of the user's columns that hold a customer's name and address."""
+    found = {LABEL_OF[bare(name)]: name for name in reversed(list(case.nodes)) if bare(name) in LABEL_OF}
+    labels, own = case.nodes.attrs.get("labels", found), own_columns(case)
+    return [labels[key] for key in ("name", "address") if labels.get(key) in own]
 
 
 def named_routes(evaluation: Evaluation) -> list[dict[str, Any]]:
@@ -112,17 +124,17 @@ def to_xlsx(case: Case, evaluation: Evaluation, routes: list[list[Stop]]) -> byt
     if not evaluation.feasible:
         rows = [["rule", "violation"], *map(list, evaluation.violations)]
         _fill(book.create_sheet("INFEASIBLE"), "This plan breaks these rules", rows, [WIDEST_COLUMN, 100])
-    own = list(own_columns(case))
+    beside_id = label_columns(case)[:1]
+    own = [column for column in own_columns(case) if column not in beside_id]
     for stops, trip in zip(routes, evaluation.trips, strict=True):
         name, vehicle = stops[0]["route"], trip.route.vehicle
-        # The first of the user's columns is mostly the shop's name, which belongs beside its id.
-        shown = [*COLUMNS[2:4], *own[:1], *columns(case)[4:], *own[1:]]
+        shown = [*COLUMNS[2:4], *beside_id, *columns(case)[4:], *own]
         shown = [column for column in shown if any(stop[column] for stop in stops)]
         hours = f"{stops[0]['leave']} to {stops[-1]['arrive']}"
         title = f"Route {name} ({vehicle}): {hours}, {trip.km:.1f} km, for {case.name}"
         sheet = book.create_sheet(re.sub(r"[^\w .-]", "_", f"{name} {vehicle}")[:28])
-        widest = max(12, min(WIDEST_COLUMN, WIDTH_FOR_OWN_COLUMNS // max(1, len(own))))
-        widths = [widest if column in own[1:] else WIDEST_COLUMN for column in shown]
+        widest = max(12, min(WIDEST_COLUMN, WIDTH_FOR_OWN_COLUMNS // (1 + len(own))))
+        widths = [widest if column in own else WIDEST_COLUMN for column in shown]
         _fill(sheet, title, [shown, *([stop[column] for column in shown] for stop in stops)], widths)
     book.save(file := BytesIO())
     return file.getvalue()

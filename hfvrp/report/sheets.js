@@ -22,7 +22,7 @@ function stopDetails(stop) {
   const charge = `Charge ${number(charged, 1)} kWh in ${minutes(stop.leave - stop.start)}`;
   return [
     stop.late > 0 && html("strong", { class: "bad" }, `Late by ${minutes(stop.late)}`),
-    stop.start - stop.arrival >= 0.5 && html("strong", {}, `Wait ${minutes(stop.start - stop.arrival)}, until ${clock(stop.start)}`),
+    waits(stop) && html("strong", {}, `Wait ${minutes(stop.start - stop.arrival)}, until ${clock(stop.start)}`),
     stop.kind === "charger" && html("strong", {}, charged > 0 ? charge : "Drive past without charging"),
     ...stop.own.map((text, at) => text && [html("small", {}, `${ownColumns[at]}: `), text]),
   ].filter(Boolean).map((detail) => [html("span", {}, detail), " "]);
@@ -54,9 +54,10 @@ function stopLine(stop) {
   const link = html("a", { href: "#" }, named(stop));
   link.onclick = (event) => {
     event.preventDefault();
+    history.pushState(null, "", location.href); // Back returns to the list.
     stop.element.scrollIntoView({ block: "center" });
     stop.element.focus();
   };
-  return html("li", {}, link, `: ${stop.route.title}, stop ${stop.order}, at ${clock(stop.arrival)}`,
+  return html("li", {}, link, `: ${stop.route.title}, stop ${stop.order}, ${timesAt(stop)}`,
     stop.late > 0 && html("span", { class: "bad" }, `, late by ${minutes(stop.late)}`));
 }
