@@ -26,7 +26,10 @@ def line(overrides, **columns):
 @pytest.mark.parametrize(
     ("case", "words"),
     [
-        (line({}, pickup=[0, 1200, 5]), ["Customer a", "too heavy", "pickup of 1200 kg", "1000 kg", "Split"]),
+        (
+            line({}, pickup=[0, 1200, 5]),
+            ["Customer a", "too heavy", "pickup of 1200 kg", "1000 kg", "split_loads"],
+        ),
         (line(ELECTRIC), ["Customer a", "out of range", "120.0 km", "42.0 kWh", "35 kWh"]),
         (line({"windows.hard": True}, due=[900, 50, 50]), ["Customer a", "too late", "01:00", "00:50"]),
         (line({}, due=[100, 90, 90]), ["Customer a", "too late", "02:00", "01:40"]),

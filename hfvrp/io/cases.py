@@ -72,7 +72,9 @@ def load_case(
     if matrix is not None:
         km, notes = read_matrix(matrix, nodes, DISTANCES)
         _add_notes(nodes, notes)
-    loaded = Case(nodes, parameters, name, km, terms=terms)
+    # The matrices know the orders as they were before any was split.
+    whole = override(parameters, {"dispatch.split_loads": False})
+    loaded = Case(nodes, whole, name, km, terms=terms)
     if roads is None and "roads" in own and isinstance(source, Path):  # A case's folder may bring its own.
         roads = next(source.parent.glob("roads.csv"), None)
     legs: dict[str, Any] = {}
@@ -80,7 +82,7 @@ def load_case(
         if given is not None:
             legs[quantity.name], notes = read_matrix(given, loaded, quantity)
             _add_notes(nodes, notes)
-    return replace(loaded, nodes=nodes, **legs) if legs else loaded
+    return replace(loaded, nodes=nodes, params=parameters, **legs) if legs or whole != parameters else loaded
 
 
 def _add_notes(nodes: pd.DataFrame, notes: list[str]) -> None:

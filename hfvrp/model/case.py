@@ -14,6 +14,7 @@ from hfvrp.model.layers import override
 from hfvrp.model.nodes import COORDINATES, Node, complete, optional_numbers
 from hfvrp.model.parameters import Parameters, Vehicle
 from hfvrp.model.speed import SpeedProfile
+from hfvrp.model.splitting import split_loads
 from hfvrp.model.terms import Term
 from hfvrp.model.units import HOUR
 
@@ -31,6 +32,7 @@ class Case:
     minutes: np.ndarray | None = None  # Driving time of each leg at its top speed, in the same order.
     roads: np.ndarray | None = None  # The name of each leg's speed curve. An empty one means `speed_kmh`.
     terms: tuple[Term, ...] = ()
+    _whole: dict[str, Any] = field(init=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", complete(self.nodes, self.name))
@@ -38,6 +40,11 @@ class Case:
         if self.matrix is None and self.coordinates is None:
             raise InputError(f"{self.name}: give columns x and y, or lon and lat, or a distance matrix")
         check_matrices(self.matrices, self.nodes, self.params, self.name)
+        parts = split_loads(self.nodes, self.matrices, self.params, self.name)
+        # Another fleet splits the orders in another way, so copies start from the whole orders.
+        object.__setattr__(self, "_whole", {key: getattr(self, key) for key in parts})
+        for key, value in parts.items():
+            object.__setattr__(self, key, value)
         check_depots(self.nodes, self.params, self.name)
         check_terms(self.terms, self.params, self.name)
         self._optional_columns()
@@ -52,7 +59,7 @@ class Case:
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> Self:
         """The same nodes under changed parameters, such as {'vehicles.electric.count': 9}."""
-        return replace(self, params=override(self.params, overrides))
+        return replace(self, params=override(self.params, overrides), **self._whole)
 
     def with_nodes(self, nodes: pd.DataFrame) -> Self:
         """The same parameters on a changed table. The matrices follow the ids."""
@@ -67,7 +74,8 @@ class Case:
     def with_terms(self, *terms: Term) -> Self:
         """The same case with these costs, rules and laws added. Each replaces an earlier one of its name."""
         names = {getattr(term, "name", None) for term in terms}
-        return replace(self, terms=(*(term for term in self.terms if term.name not in names), *terms))
+        kept = (term for term in self.terms if term.name not in names)
+        return replace(self, terms=(*kept, *terms), **self._whole)
 
     @cached_property
     def arguments(self) -> dict[Term, dict[str, Any]]:

@@ -180,7 +180,7 @@ def _too_large(customer: Node, vehicle: Vehicle) -> Iterator[str]:
             yield (
                 f"too {'heavy' if unit == 'kg' else 'bulky'}, with a {what} of {amount:g} {unit} "
                 f"against a capacity of {room:g} {unit}. "
-                "Split the order into several rows, or add a larger vehicle."
+                "Set dispatch.split_loads=true to serve it in several visits, or add a larger vehicle."
             )
 
 

@@ -57,6 +57,7 @@ class Dispatch(Section):
     departure: Literal["opening", "first_window", "best"] = parameter(
         "first_window", "", "Leave at opening, in time for the first window, or when it is cheapest"
     )
+    split_loads: bool = parameter(False, "", "An order too large for any vehicle becomes several visits")
 
 
 class Charging(Section):
