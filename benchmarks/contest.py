@@ -15,23 +15,21 @@ from typing import Any
 import pandas as pd
 
 import hfvrp
-from benchmarks import peers, release
+from benchmarks import peers
 from benchmarks.harness import Job
 from benchmarks.suites import Instance, instances
 from hfvrp.io.params import parse_overrides
 
-OURS, RELEASED = "hfvrp", "released"
+OURS = "hfvrp"
 LINE = "{instance} seed {seed}: {value:.2f}, gap {gap_percent:.3f} %, {vehicles} vehicles, {seconds:.1f} s"
 
 
 def run(instance: Instance, solver: str, seed: int = 1, overrides: Mapping[str, Any] = {}) -> dict[str, Any]:
-    """Every solver gets one thread and the same time, and today's `evaluate` checks and prices its plan."""
+    """Every solver gets one thread and the same time, and `evaluate` checks and prices its plan."""
     case = instance.load().with_overrides(overrides) if overrides else instance.load()
     if solver == OURS:
         result = hfvrp.solve(case, seed=seed, seconds=instance.seconds, objective="cost")
         plan, seconds = result.best, result.seconds
-    elif solver == RELEASED:
-        plan, seconds = release.solve(case, instance.seconds, seed)
     else:
         search = peers.prepare(solver, instance, case)  # Reading does not count, for them as for us.
         began = time.perf_counter()
@@ -54,16 +52,14 @@ def run(instance: Instance, solver: str, seed: int = 1, overrides: Mapping[str, 
     }
 
 
-def contests(
-    chosen: Iterable[Instance], options: argparse.Namespace, *rivals: str, seed: int = 1
-) -> dict[str, Job]:
-    """A run of ours, of each of `rivals` and of each of its own peers on every instance. Long ones first."""
+def contests(chosen: Iterable[Instance], options: argparse.Namespace, seed: int = 1) -> dict[str, Job]:
+    """A run of ours and of each of its peers on every instance. Long ones first."""
     return {
         f"{instance.suite} {instance.name} {solver} {seed}": partial(
             run, instance._replace(seconds=options.trial or instance.seconds), solver, seed
         )
         for instance in sorted(chosen, key=lambda instance: -instance.seconds)
-        for solver in (OURS, *rivals, *instance.peers)
+        for solver in (OURS, *instance.peers)
     }
 
 
@@ -93,7 +89,7 @@ def main() -> None:
     parser.add_argument("names", nargs="+")
     parser.add_argument("--seconds", type=float, help="default: those of the set's protocol")
     parser.add_argument("--seeds", type=int, default=1, help="run seeds 1 to this")
-    parser.add_argument("--solver", default=OURS, choices=[OURS, RELEASED, "pyvrp", "ortools", "kayros"])
+    parser.add_argument("--solver", default=OURS, choices=[OURS, "pyvrp", "ortools", "kayros"])
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     options, known, rows = parser.parse_args(), instances(), []
     if unknown := set(options.names).difference(*((each.name, each.suite) for each in known)):

@@ -196,7 +196,7 @@ def _vehicles(data: dict[str, Any]) -> pd.DataFrame:
     if "vehicles_depot" in data:
         vehicles["depot"] = (data["vehicles_depot"] - 1).astype(str)
         vehicles["max_hours"] = data["vehicles_max_duration"] / 60
-    else:  # Litres at 1 yuan, and not cost_per_km, so that the first release can state these too.
+    else:  # The price of a km is written as litres at 1 yuan.
         vehicles["use_empty"] = vehicles["use_full"] = data.get("vehicles_unit_distance_cost", 100) / 100
         vehicles["fixed_cost"] = data.get("vehicles_fixed_cost", 0) / 100
     return vehicles.set_axis([f"type_{number}" for number in vehicles.groupby(list(vehicles)).ngroup()])

@@ -110,8 +110,9 @@ suites = _summary_of("classic")(_gaps)
 losses = _summary_of("classic")(_losses)
 roads = _summary_of("roads")(partial(_gaps, with_costs=True))
 roads_losses = _summary_of("roads")(_losses)
-release = _summary_of("release")(_gaps)
-release_losses = _summary_of("release")(_losses)
+fleet_mix = _summary_of("fleet-mix")(_gaps)
+fleet_mix_losses = _summary_of("fleet-mix")(_losses)
+release, release_losses = fleet_mix, fleet_mix_losses  # As the page names them in a released fork.
 
 
 @_summary_of("roads")
@@ -119,22 +120,21 @@ def roads_scale(runs: pd.DataFrame) -> pd.DataFrame:
     return _scale(runs[runs["suite"] == "city"].rename(columns={"instance": "run"}))
 
 
-@_summary_of("release")
+@_summary_of("speed")
 def waiting(runs: pd.DataFrame) -> pd.DataFrame:
     labels = {
         "first solve": "Seconds for the first `hfvrp solve {}`",
         "start": "Seconds from {}, to the search",
         "iterations": "Iterations a second, with {}",
     }
-    rows: dict[str, dict[str, str]] = {}
-    repeats = runs.groupby(["work", "instance", "solver"], sort=False, as_index=False)
+    rows = []
+    repeats = runs[runs["solver"] == OURS].groupby(["work", "instance"], sort=False, as_index=False)
     for run in repeats.agg({"value": "mean", "seconds": "mean", "compiled": "first"}).itertuples():
         figure = f"{run.value:,.0f}" if run.work == "iterations" else f"{run.value:.1f}"
         figure += f", of which {run.seconds:.0f} are search" if run.work == "first solve" else ""
         figure += {True: ", compiling", False: ", no compiling"}.get(run.compiled, "")
-        rows.setdefault(labels[run.work].format(run.instance), {})[run.solver] = figure
-    table = pd.DataFrame.from_dict(rows, orient="index").fillna("")
-    return table[["released", OURS]].rename_axis("Measure").reset_index()
+        rows.append((labels[run.work].format(run.instance), figure))
+    return pd.DataFrame(rows, columns=["Measure", "Value"])
 
 
 @_summary_of("full-model")

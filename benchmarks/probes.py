@@ -1,4 +1,4 @@
-"""Measurements that need a new process. `release.probe` runs them on today's package or on the release's."""
+"""Measurements that need a new process. `release.probe` runs them on today's package or on a release's."""
 
 import json
 import pickle
@@ -15,14 +15,8 @@ import hfvrp
 CENTRE_KM = 15
 
 
-def solve(nodes: Any, params: dict[str, Any], matrix: Any, seconds: float, seed: int) -> dict[str, Any]:
-    case = hfvrp.Case(nodes, hfvrp.Parameters(**params), matrix=matrix)
-    result = hfvrp.solve(case, seed=seed, seconds=seconds, objective="cost")
-    return {"plan": result.best.to_dict(), "seconds": result.seconds}
-
-
-def iterations_a_second(terms: Path | None, seconds: float, seeds: int) -> float:
-    case = paper_case(terms)
+def iterations_a_second(terms: Path | None, overrides: dict[str, Any], seconds: float, seeds: int) -> float:
+    case = paper_case(terms).with_overrides(overrides)
     hfvrp.solve(case, iterations=100, objective="cost")  # Loads all that a search needs.
     results = [hfvrp.solve(case, seed=seed + 1, seconds=seconds, objective="cost") for seed in range(seeds)]
     return float(

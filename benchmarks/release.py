@@ -1,4 +1,4 @@
-"""The first release, taken out of this clone's history and run in processes of its own."""
+"""The releases, taken out of this clone's history and run in processes of their own."""
 
 import json
 import os
@@ -11,31 +11,30 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from zipfile import ZipFile
 
-import hfvrp
 from benchmarks.harness import RUNS
 from benchmarks.suites import ROOT
 
-COMMIT = "70a5db555a2f781d9255436c0a73f0c633106d9f"
-SCRATCH = RUNS / COMMIT[:7]
-KERNELS = SCRATCH / "kernels"
+FIRST, CURRENT = "70a5db5", "6d7ae3e"
 
 
-def export(folder: Path) -> Path:
-    """Write the release's files to `folder`."""
-    archive = subprocess.run(["git", "archive", "--format=zip", COMMIT], cwd=ROOT, capture_output=True)
+def export(folder: Path, commit: str = FIRST) -> Path:
+    """Write a release's files to `folder`."""
+    archive = subprocess.run(["git", "archive", "--format=zip", commit], cwd=ROOT, capture_output=True)
     if archive.returncode:
-        raise LookupError(
-            f"commit {COMMIT[:7]} is needed: use a clone with its history (git fetch --unshallow)"
-        )
+        raise LookupError(f"commit {commit} is needed: use a clone with its history (git fetch --unshallow)")
     ZipFile(BytesIO(archive.stdout)).extractall(folder)
     return folder
 
 
-def tree() -> Path:
-    """The release's files, exported on first use."""
-    if not (SCRATCH / "tree").exists():
-        export(SCRATCH / "draft").rename(SCRATCH / "tree")
-    return SCRATCH / "tree"
+def tree(commit: str) -> Path:
+    """A release's files, exported on first use."""
+    if not (RUNS / commit / "tree").exists():
+        export(RUNS / commit / "draft", commit).rename(RUNS / commit / "tree")
+    return RUNS / commit / "tree"
+
+
+def kernels(commit: str) -> Path:
+    return RUNS / commit / "kernels"
 
 
 def python(code: Path, kernels: Path | None, *words: Any) -> Any:
@@ -54,11 +53,3 @@ def probe(code: Path, kernels: Path | None, function: str, **arguments: Any) -> 
         request = Path(folder, "request")
         request.write_bytes(pickle.dumps((code, function, arguments)))
         return python(code, kernels, ROOT / "benchmarks" / "probes.py", request)
-
-
-def solve(case: hfvrp.Case, seconds: float, seed: int) -> tuple[hfvrp.Plan, float]:
-    """The release's plan, and its seconds of search. It refuses any parameter that it does not know."""
-    params = case.params.model_dump(exclude_defaults=True)
-    parts = {"nodes": case.nodes, "params": params, "matrix": case.matrix}
-    found = probe(tree(), KERNELS, "solve", **parts, seconds=seconds, seed=seed)
-    return hfvrp.Plan.from_dict(found["plan"]), found["seconds"]

@@ -1,4 +1,4 @@
-"""A cost and a rule, whose price in speed beside_release.py measures."""
+"""A cost and a rule, whose price in speed speed.py measures."""
 
 import hfvrp
 from hfvrp.model.trip import Trip

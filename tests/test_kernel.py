@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import hfvrp
-from hfvrp.kernel.compile import fingerprint
+from hfvrp.kernel.cache import fingerprint
 from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.route import arrival, departure
@@ -133,12 +133,19 @@ def test_leaving_later_never_arrives_earlier(seed, shape):
         assert [departure(problem, 0, 1, time) for time in plain] == pytest.approx(departures, abs=1e-6)
 
 
-@pytest.mark.parametrize("edited", ["kernel/route.py", "model/units.py"])
-def test_an_edit_to_any_compiled_source_changes_the_cache_folder(tmp_path, edited):
+@pytest.mark.parametrize(
+    ("edited", "is_compiled"),
+    [
+        ("kernel/route.py", True),
+        ("model/units.py", True),
+        ("solvers/ruin_recreate/ruin.py", True),
+        ("solvers/genetic.py", False),
+    ],
+)
+def test_an_edit_to_any_compiled_source_changes_the_cache_folder(tmp_path, edited, is_compiled):
     package = shutil.copytree(
         ROOT / "hfvrp", tmp_path / "hfvrp", ignore=shutil.ignore_patterns("__pycache__")
     )
     with (package / edited).open("a") as source:
         source.write("\nEDITED = True\n")
-    assert fingerprint(package / "kernel/evaluation.py") != fingerprint(ROOT / "hfvrp/kernel/evaluation.py")
-    assert fingerprint(package / "solvers/random.py") == fingerprint(ROOT / "hfvrp/solvers/random.py")
+    assert (fingerprint(package) != fingerprint()) == is_compiled

@@ -20,13 +20,14 @@ from tests.cases import ROOT, example, random_case
 
 SMALL_KERNEL = """
 import logging, numpy as np
+from hfvrp.kernel.compile import kernel
 from hfvrp.solvers.random import uniform
 logging.basicConfig(level=logging.INFO, format="%(message)s")
-print(uniform(np.ones(1, np.uint64)))
+print(kernel(uniform)(np.ones(1, np.uint64)))
 """
 
 
-def test_a_damaged_file_in_the_kernel_cache_is_compiled_again(tmp_path):
+def test_a_file_that_is_cut_short_in_the_kernel_cache_is_compiled_again(tmp_path):
     def run():
         environment = os.environ | {"HFVRP_CACHE": str(tmp_path)}
         done = subprocess.run(
@@ -35,11 +36,10 @@ def test_a_damaged_file_in_the_kernel_cache_is_compiled_again(tmp_path):
         return done.stdout, b"Compiling" in done.stderr
 
     drawn, compiled = run()
-    (file,) = tmp_path.glob("kernels/*/*")
-    whole = file.read_bytes()
     assert compiled
-    for damaged in (b"", whole[: len(whole) // 2], whole[:500] + bytes(500) + whole[1000:]):
-        file.write_bytes(damaged)
+    for ending, share in (("nbi", 0), ("nbc", 0.5)):
+        (file,) = tmp_path.glob(f"kernels/*/*/*.{ending}")
+        file.write_bytes(file.read_bytes()[: int(share * file.stat().st_size)])
         assert run() == (drawn, True)
     assert run() == (drawn, False)
 

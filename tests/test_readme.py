@@ -44,7 +44,7 @@ def test_the_chinese_findings_have_the_same_figures():
 
 
 def test_the_solvers_gaps_are_the_published_ones():
-    tables = [measurements.suites(), measurements.roads(), measurements.release()]
+    tables = [measurements.suites(), measurements.roads(), measurements.fleet_mix()]
     gaps = pd.concat(tables).drop_duplicates(["Set", "Solver"]).set_index(["Set", "Solver"])
     text = (ROOT / "README.md").read_text(encoding="utf-8")
     for suite, peer in {

@@ -9,8 +9,10 @@ import pytest
 from numba.core import event
 
 import hfvrp
+from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.terms import NUMBERS
+from hfvrp.kernel.tours import Tours
 from hfvrp.solvers import ALGORITHMS
 from tests.cases import example, real_case, to_plan
 from tests.terms import carbon_trade, clean_air_zone, no_lone_stops, overtime, tariff
@@ -246,3 +248,60 @@ def carbon(trip):
 def test_a_term_that_is_set_up_wrongly_is_refused(mistake, words):
     with pytest.raises(hfvrp.InputError, match=words):
         mistake()
+
+
+def battery_lease(trip):
+    return 200.0 if trip.vehicle.battery_kwh is not None else 0.0
+
+
+def few_stops(trip):
+    return 100 * len(trip.deliveries) ** -1
+
+
+def has_no_shift(trip):
+    return 0.0 if trip.vehicle.max_hours == 0 else 50.0
+
+
+def doubles(trip):
+    product = 1
+    for _ in range(40 * len(trip.deliveries)):
+        product *= 2
+    return 70.0 * (product > 5)
+
+
+def rounds(trip):
+    return 1000 * round(2.675 + 0 * trip.km, 2)
+
+
+def flips_bits(trip):
+    return 60 + 20 * ~int(trip.vehicle.electric)
+
+
+def adds_truths(trip):
+    return 30.0 * ((trip.km > 1) + (trip.hours > 0) - (trip.km > 0) * -(trip.km > 2))
+
+
+def reads_past_the_end(trip):
+    try:
+        return trip.deliveries[5].km
+    except IndexError:
+        return 25.0
+
+
+def divides_downwards(trip):
+    return 50 + (-len(trip.visits)) // 3 + (-trip.km) % 7 + int(-trip.hours)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        *(battery_lease, few_stops, has_no_shift, doubles, rounds, flips_bits),
+        *(adds_truths, reads_past_the_end, divides_downwards),
+    ],
+)
+def test_a_term_means_to_the_search_what_it_means_to_python(function):
+    case = town().with_terms(hfvrp.cost(function))
+    problem = pack(case)
+    for tour in product((0, 1), ([1], [2, 1])):
+        ((searched, *_),) = Tours.of([tour]).evaluated(problem, workspace(problem))
+        assert searched == pytest.approx(hfvrp.evaluate(case, to_plan(problem, [tour])).total_cost)

@@ -6,62 +6,33 @@ This is the twin of `model/departure.py`.
 import numpy as np
 
 from hfvrp.kernel.bounds import price_per_km
-from hfvrp.kernel.compile import Record, call, index, inlined, kernel, subroutine
+from hfvrp.kernel.compile import Record, index, inlined, subroutine
+from hfvrp.kernel.driving import drive
 from hfvrp.kernel.problem import AT_BEST_TIME, NEVER, Problem
-from hfvrp.kernel.route import (
-    ANY_STATE,
-    NO_CHARGER,
-    State,
-    battery_checked,
-    curve_of,
-    departure,
-    finish,
-    is_better,
-    recharge,
-    required_charger,
-    serve,
-    start,
-    travel,
-    usual_departure,
-)
+from hfvrp.kernel.route import State, curve_of, departure, is_better, start, usual_departure
 from hfvrp.kernel.speed import UNTIL, step_at
-from hfvrp.kernel.workspace import Workspace, log
+from hfvrp.kernel.terms import add_terms
+from hfvrp.kernel.workspace import Workspace
 from hfvrp.model.units import DAY, TOLERANCE
 
 FINEST_STEP, ROUGH_STEP = 1e-3, 0.5  # Minutes. Closing in ends here.
 
 
-@kernel
+@subroutine
 def follow(problem: Problem, work: Workspace, vehicle: Record, customers: np.ndarray, depart: float) -> State:
-    """As `drive`, or along `work.plan` if it has stops. Each stop goes into `work.log`, and terms count.
+    """Drive to `customers`, or along `work.plan` if it has stops, with a log and with the user's terms.
 
     A `depart` of NaN means the usual departure.
     """
     status = work.status
+    for position in range(status.planned):
+        work.stops[position] = work.plan[position].node
+    stops = work.stops[: status.planned] if status.planned else customers
     if depart != depart:
-        depart = usual_departure(
-            problem, vehicle, work.plan[0].node if status.planned else index(customers[0])
-        )
+        depart = usual_departure(problem, vehicle, index(stops[0]))
     status.logged, status.effort = 0, status.effort + 1 + len(customers) // 4
-    if status.planned:
-        state = call(status.drive_planned, ANY_STATE, (problem, work, vehicle, depart))
-    else:
-        state = start(problem, vehicle, customers, depart)
-        log(work, state, state)
-        for position in range(len(customers)):
-            arrived = travel(problem, vehicle, state, index(customers[position]))
-            state = battery_checked(vehicle, serve(problem, vehicle, arrived))
-            log(work, arrived, state)
-            charger = required_charger(problem, vehicle, state, position == len(customers) - 1)
-            if charger != NO_CHARGER:
-                arrived = battery_checked(vehicle, travel(problem, vehicle, state, charger))
-                state = recharge(problem, vehicle, arrived, charger, vehicle.battery - arrived.charge)
-                log(work, arrived, state)
-        state = battery_checked(vehicle, finish(problem, vehicle, state))
-        log(work, state, state)
-    return (
-        call(status.add_terms, state, (problem, work, vehicle, state)) if problem.params.has_terms else state
-    )
+    state = drive(problem, work, vehicle, stops, depart, True)
+    return add_terms(problem, work, vehicle, state) if problem.params.has_terms else state
 
 
 @subroutine

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from hfvrp.kernel.charging.amounts import amount
 from hfvrp.kernel.charging.choice import with_chargers
-from hfvrp.kernel.charging.driving import drive_planned
-from hfvrp.kernel.compile import Record, address_of, blank, call, index, inlined, kernel, subroutine
+from hfvrp.kernel.compile import Record, blank, index, inlined, kernel, subroutine
 from hfvrp.kernel.departure import at_best_time
-from hfvrp.kernel.problem import AT_BEST_TIME, Problem
-from hfvrp.kernel.route import ANY_STATE, State, drive, usual_departure
+from hfvrp.kernel.driving import drive
+from hfvrp.kernel.linking import apart, link
+from hfvrp.kernel.problem import AT_BEST_TIME, Problem, Stops, Truck
+from hfvrp.kernel.route import State, usual_departure
 from hfvrp.kernel.signals import Signals
 from hfvrp.kernel.terms import add_terms, term_calls
 from hfvrp.kernel.workspace import (
@@ -47,14 +49,15 @@ def evaluate_route(
     """
     work.status.evaluations += 1
     if is_plain(problem, vehicle):
-        return drive(problem, vehicle, customers, usual_departure(problem, vehicle, index(customers[0])))
+        depart = usual_departure(problem, vehicle, index(customers[0]))
+        return drive(problem, work, vehicle, customers, depart, False)
 
     key = _mixed(_mixed(np.uint64(1 + vehicle.type), np.float64(weight).view(np.uint64)), np.uint64(1))
     for customer in customers:
         key = _mixed(key, np.uint64(customer))
     entry = work.memo[key & np.uint64(len(work.memo) - 1)]
     if entry.key != key or (entry.excess and limit > entry.limit):
-        state = call(work.status.choose, ANY_STATE, (problem, work, vehicle, customers, weight, limit))
+        state = choose(problem, work, vehicle, customers, weight, limit)
         if work.out_of_time[0]:
             return state
         entry.key, entry.limit = key, limit if vehicle.plans_chargers else np.inf
@@ -69,18 +72,16 @@ def _mixed(key: np.uint64, more: np.uint64) -> np.uint64:
     return key ^ (key >> np.uint64(29))
 
 
-@kernel
+@apart
 def choose(
-    problem: Problem, work: Workspace, vehicle: Record, customers: np.ndarray, weight: float, limit: float
+    problem: Problem, work: Workspace, vehicle: Truck, customers: Stops, weight: float, limit: float
 ) -> State:
     """What `evaluate_route` remembers. Planned chargers, if there are any, are left in `work.plan`."""
     work.status.planned = 0
     direct = at_best_time(problem, work, vehicle, customers, weight)
     if not vehicle.plans_chargers or (direct.excess == 0 and not work.has_shortcuts):
         return direct
-    return call(
-        work.status.place_chargers, direct, (problem, work, vehicle, customers, weight, limit, direct)
-    )
+    return with_chargers(problem, work, vehicle, customers, weight, limit, direct)
 
 
 @kernel
@@ -100,6 +101,11 @@ def evaluate_each(
         out[route, 0], out[route, 1], out[route, 2] = state.cost, state.loss, state.excess
 
 
+def has_choices(problem: Problem) -> bool:
+    """Whether any route needs `choose`."""
+    return not all(is_plain(problem, vehicle) for vehicle in problem.vehicles)
+
+
 def set_precision(problem: Problem, status: Record, is_exact: bool) -> None:
     """How closely `best` departures are sought. A term may jump at any minute, so it needs a finer grid."""
     exact, rough = (1, 15) if problem.params["has_terms"] else (20, 60)
@@ -112,7 +118,7 @@ def workspace(
     """Room for routes of up to `longest` customers. Compiles those kernels that this problem needs."""
     params, signals, status = problem.params, signals or Signals(), blank(STATUS)
     plans = bool(problem.vehicles["plans_chargers"].any())
-    is_slow = plans or params["departure"] == AT_BEST_TIME or params["has_terms"]
+    is_slow = has_choices(problem)
     gaps, in_gap = 1 + (longest or params["customers"]), min(CHARGERS_IN_GAP, problem.chargers.shape[1])
     log, stops = np.zeros(2 + gaps * (1 + max(1, in_gap * plans)), LOGGED), gaps * (1 + in_gap) * plans
     optimistic = problem.with_shortcuts if plans else problem
@@ -134,13 +140,7 @@ def workspace(
         out_of_time=signals.out_of_time,
     )
     set_precision(problem, status, is_exact=params["customers"] <= MOST_EXACT)
-    first = problem, work, problem.vehicles[0]
-    route = *first, np.zeros(1, np.int32), 0.0, 0.0
-    if is_slow:
-        status["choose"] = address_of(choose, *route)
-    if plans:
-        status["place_chargers"] = address_of(with_chargers, *route, ANY_STATE)
-        status["drive_planned"] = address_of(drive_planned, *first, 0.0)
-    if params["has_terms"]:
-        status["add_terms"] = address_of(add_terms, *first, ANY_STATE)
+    needs = {choose: is_slow, with_chargers: plans, amount: plans, add_terms: params["has_terms"]}
+    for function in filter(needs.get, needs):
+        link(function)
     return work

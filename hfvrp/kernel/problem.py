@@ -3,8 +3,9 @@
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any
 
+import numba
 import numpy as np
 import pandas as pd
 
@@ -79,6 +80,10 @@ PARAMS = record(
     load_is_free=bool,
     chargers_are_alike=bool,
 )
+
+# For the annotations of functions that are compiled `apart`, which must declare their types.
+Truck = Annotated[Record, numba.from_dtype(VEHICLE)]
+Stops = Annotated[np.ndarray, numba.int32[::1]]
 
 
 class Problem(Struct):
@@ -206,7 +211,7 @@ def _vehicle(case: Case, nodes: list[Node], number: int, vehicle: Vehicle) -> di
         "capacity": vehicle.capacity_kg,
         "capacity_m3": vehicle.capacity_m3 or math.inf,
         "longest_shift": (vehicle.max_hours or math.inf) * HOUR,
-        "fixed_cost": vehicle.fixed_cost + sum(term.at_least for term in case.terms),
+        "fixed_cost": vehicle.fixed_cost + sum(term.at_least for term in case.arguments),
         "use_per_km": vehicle.use_empty,
         "use_per_kg_km": (vehicle.use_full - vehicle.use_empty) / vehicle.capacity_kg,
         "use_price": prices.electricity_per_kwh + carbon_per_kwh if vehicle.electric else per_litre,
@@ -232,7 +237,7 @@ def _params(case: Case, vehicles: np.ndarray) -> dict[str, Any]:
         "planned": charging.policy == "planned",
         "partial": charging.policy == "planned" and charging.partial,
         "has_volumes": np.isfinite(vehicles["capacity_m3"]).any(),
-        "has_terms": bool(case.terms),
+        "has_terms": bool(case.arguments),
         "steps": params.speed_shape == "steps",
         "wait_price": windows.early_per_hour / HOUR,
         "late_price": windows.late_per_hour / HOUR,
@@ -251,14 +256,14 @@ def _assumptions(case: Case, vehicles: np.ndarray) -> dict[str, Any]:
     cold, powers = case.params.cold_chain, {charger.power_kw for charger in case.chargers}
     # Of a feasible route's times, only the minutes from departure to return have a price or a limit.
     only_duration_counts = not (
-        case.terms or case.allows_lateness or case.params.windows.early_per_hour or cold.spoilage_per_hour
+        case.arguments or case.allows_lateness or case.params.windows.early_per_hour or cold.spoilage_per_hour
     )
     has_limit = np.isfinite(vehicles["longest_shift"]).any()
     duration_counts = cold.closed_kw or cold.open_kw or vehicles["wage"].any() or has_limit
     return {
         "only_duration_counts": only_duration_counts,
         "time_is_free": only_duration_counts and not duration_counts,  # Windows limit a route, and no more.
-        "load_is_free": not (case.terms or vehicles["use_per_kg_km"].any()),  # The same for capacity.
+        "load_is_free": not (case.arguments or vehicles["use_per_kg_km"].any()),  # The same for capacity.
         # They differ only in km: all have one power, and a leg's time follows from its km.
         "chargers_are_alike": case.minutes is None and case.roads is None and len(powers) < 2,
     }

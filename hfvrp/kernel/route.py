@@ -1,4 +1,4 @@
-"""Drive a route: the fast twin of `model/trip.py`, `costs.py` and `rules.py`.
+"""The steps of a route: the fast twin of `model/trip.py`, `costs.py` and `rules.py`.
 
 Every solver moves a vehicle by five verbs: `start`, `travel`, `serve`, `recharge` and `finish`.
 """
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfvrp.kernel.compile import Record, index, inlined, subroutine
+from hfvrp.kernel.compile import Record, inlined, subroutine
 from hfvrp.kernel.problem import AT_OPENING, NEVER, Problem
 from hfvrp.kernel.speed import along_smooth_curve, along_steps
 from hfvrp.model.units import TOLERANCE
@@ -26,9 +26,6 @@ class State(NamedTuple):
     cost: float
     loss: float  # Satisfaction lost, summed over customers.
     excess: float  # By how much rules are broken, in minutes, kg and kWh. Zero if feasible.
-
-
-ANY_STATE = State(0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @inlined
@@ -88,20 +85,6 @@ def recharge(problem: Problem, vehicle: Record, state: State, charger: int, kwh:
 def finish(problem: Problem, vehicle: Record, state: State) -> State:
     state = travel(problem, vehicle, state, vehicle.depot)
     return adding(state, 0.0, overshoot(state.time, deadline(problem, vehicle, state.depart)))
-
-
-@inlined
-def drive(problem: Problem, vehicle: Record, customers: np.ndarray, depart: float) -> State:
-    """Serve `customers` in order and return, charging only where the threshold rule says so."""
-    state = start(problem, vehicle, customers, depart)
-    for position in range(len(customers)):
-        state = travel(problem, vehicle, state, index(customers[position]))
-        state = battery_checked(vehicle, serve(problem, vehicle, state))
-        charger = required_charger(problem, vehicle, state, position == len(customers) - 1)
-        if charger != NO_CHARGER:
-            state = battery_checked(vehicle, travel(problem, vehicle, state, charger))
-            state = recharge(problem, vehicle, state, charger, vehicle.battery - state.charge)
-    return battery_checked(vehicle, finish(problem, vehicle, state))
 
 
 @inlined

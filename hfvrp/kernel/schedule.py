@@ -6,6 +6,9 @@ Everything here assumes that a detour is no shorter or quicker than the direct r
 position may be missed, but no cost is wrong.
 """
 
+from typing import Annotated
+
+import numba
 import numpy as np
 
 from hfvrp.kernel.bounds import (
@@ -15,8 +18,9 @@ from hfvrp.kernel.bounds import (
     price_per_km,
     price_per_minute,
 )
-from hfvrp.kernel.compile import Record, address_of, index, inlined, kernel, record, subroutine
-from hfvrp.kernel.problem import AT_BEST_TIME, Problem
+from hfvrp.kernel.compile import Record, index, inlined, record, subroutine
+from hfvrp.kernel.linking import apart
+from hfvrp.kernel.problem import AT_BEST_TIME, Problem, Stops, Truck
 from hfvrp.kernel.route import (
     State,
     arrival,
@@ -29,7 +33,6 @@ from hfvrp.kernel.route import (
     start,
     travel,
 )
-from hfvrp.kernel.workspace import Workspace
 from hfvrp.model.units import TOLERANCE
 
 SLACK = TOLERANCE / 2  # Shortcuts are stricter than the model, so that rounding never lets a fault through.
@@ -60,6 +63,8 @@ SEGMENTS = record(
     opens_after=float,  # The same from here on.
     closes_after=float,
 )
+Visits = Annotated[np.ndarray, numba.from_dtype(VISIT)[::1]]
+Segments = Annotated[np.ndarray, numba.from_dtype(SEGMENTS)[::1]]
 
 
 @subroutine
@@ -178,8 +183,8 @@ def insertion_cost(
     return np.inf if state.excess else state.cost - end.cost + weight * (state.loss - end.loss), state.charge
 
 
-@kernel
-def summarise(problem: Problem, stops: np.ndarray, visits: np.ndarray, segments: np.ndarray) -> None:
+@apart
+def summarise(problem: Problem, stops: Stops, visits: Visits, segments: Segments) -> None:
     """Fill in `segments` and `visits.earliest`. Each leg counts with the minutes that it takes now."""
     last, opening, first = len(stops) - 1, problem.nodes[stops[0]].ready, segments[0]
     first.busy, first.opens_before, first.closes_before, visits[0].earliest = 0.0, opening, np.inf, opening
@@ -199,13 +204,13 @@ def summarise(problem: Problem, stops: np.ndarray, visits: np.ndarray, segments:
         here.closes_after = min(here.closes_after, after.closes_after)
 
 
-@kernel
+@apart
 def insertion_estimate(
     problem: Problem,
-    vehicle: Record,
-    stops: np.ndarray,
-    visits: np.ndarray,
-    segments: np.ndarray,
+    vehicle: Truck,
+    stops: Stops,
+    visits: Visits,
+    segments: Segments,
     position: int,
     customer: int,
     weight: float,
@@ -255,11 +260,3 @@ def insertion_estimate(
     delta += late * params.late_price + weight * lost_satisfaction(problem, late)
     cooling = params.closed_kwh * (driving + more_waiting) + params.open_kwh * node.service
     return delta, end.charge - detour * vehicle.use_per_km - use - cooling, late > 0
-
-
-def compile_segments(problem: Problem, work: Workspace) -> None:
-    """Only `best` departure needs the last two kernels, so they are called by address."""
-    route = np.zeros(0, np.int32), np.zeros(0, VISIT), np.zeros(0, SEGMENTS)
-    work.status["summarise"] = address_of(summarise, problem, *route)
-    arguments = problem, problem.vehicles[0], *route, 0, 0, 0.0
-    work.status["insertion_estimate"] = address_of(insertion_estimate, *arguments)

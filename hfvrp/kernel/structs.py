@@ -1,22 +1,40 @@
 """Bundles of arrays that kernels pass by address. Nothing here concerns routing.
 
-numba passes a named tuple of arrays as hundreds of separate values, which is slow to compile.
+numba passes a named tuple of arrays as hundreds of separate values, which is slow to compile. So this file
+teaches it a new type, in the way that the chapter "Extending Numba" of its manual describes.
 """
 
-import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, dataclass_transform
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import types
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
-from numba.np.arrayobj import populate_array
-from numba.np.numpy_support import as_dtype
+from numba import types
+from numba.extending import (
+    NativeValue,
+    as_numba_type,
+    intrinsic,
+    models,
+    overload_attribute,
+    register_model,
+    typeof_impl,
+    unbox,
+)
+
+from hfvrp.kernel.compile import ATTRIBUTE
 
 _WORD = ir.IntType(64)
+_layouts: dict[type, dict[str, Any]] = {}  # The types of each class's fields, as its first instance had them.
+_places: dict[str, dict[Any, tuple[Any, int]]] = {}  # By a field's name and struct: its type and first word.
+
+
+class StructType(types.Type):
+    """To numba, a struct is the address of a row of 64-bit words, which say where its fields are."""
+
+
+register_model(StructType)(models.OpaqueModel)
 
 
 @dataclass_transform(frozen_default=True)
@@ -25,26 +43,25 @@ class Struct:
 
     def __init_subclass__(cls) -> None:
         dataclass(cls, frozen=True, eq=False, repr=False)
+        as_numba_type.register(cls, StructType(cls.__name__))
 
     def __post_init__(self) -> None:
-        words: list[int] = []
-        fields = {}
-        for name, value in vars(self).items():
-            if own := _words(value):
-                fields[name] = numba.typeof(value), len(words)
-                words += own
-        memory = np.array(words, np.int64)
-        layout = _StructType(type(self).__name__, fields)
-        vars(self).update(_memory=memory, _address=memory.ctypes.data, _numba_type_=layout)
-
-    @property
-    def address(self) -> int:
-        return int(vars(self)["_address"])
+        cls, fields = type(self), {name: own for name, value in vars(self).items() if (own := _words(value))}
+        layout = {name: numba.typeof(getattr(self, name)) for name in fields}
+        if cls not in _layouts:
+            first = 0
+            for name, words in fields.items():
+                _expose(name, as_numba_type(cls), layout[name], first)
+                first += len(words)
+        if _layouts.setdefault(cls, layout) != layout:
+            raise TypeError(f"the fields of every {cls.__name__} must have the same types")
+        memory = np.array([word for words in fields.values() for word in words], np.int64)
+        vars(self).update(_memory=memory, _address=memory.ctypes.data, _type=as_numba_type(cls))
 
 
 def _words(value: Any) -> list[int]:
     if isinstance(value, Struct):
-        return [value.address]
+        return [vars(value)["_address"]]
     if isinstance(value, np.void):  # The only element of its array.
         value = np.asarray(value.base).reshape(())
     if isinstance(value, np.ndarray):
@@ -54,49 +71,44 @@ def _words(value: Any) -> list[int]:
     return [int(np.array(value).view(np.int64))] if isinstance(value, int | float) else []
 
 
-class _StructType(types.Type):
-    def __init__(self, name: str, fields: dict[str, tuple[Any, int]]) -> None:
-        self.fields = fields  # Each one's type and first word.
-        super().__init__(f"{name}_{hashlib.sha256(str(fields).encode()).hexdigest()[:12]}")
+@typeof_impl.register(Struct)
+def _type_of(struct: Struct, context: Any) -> StructType:
+    return vars(struct)["_type"]
 
 
-register_model(_StructType)(models.OpaqueModel)
-
-
-@unbox(_StructType)
-def _unbox(layout: _StructType, struct: Any, c: Any) -> NativeValue:
+@unbox(StructType)
+def _unbox(_: StructType, struct: Any, c: Any) -> NativeValue:
     number = c.pyapi.object_getattr_string(struct, "_address")
     address = c.pyapi.long_as_voidptr(number)
     c.pyapi.decref(number)
     return NativeValue(address)
 
 
-@infer_getattr
-class _FieldTypes(AttributeTemplate):
-    key = _StructType
+def _expose(name: str, struct: StructType, field: Any, first: int) -> None:
+    """Let kernels read this field as an attribute."""
+    if name not in _places:
+        overload_attribute(StructType, name, jit_options=ATTRIBUTE)(  # type: ignore[call-arg]
+            lambda struct: _getter(*_places[name][struct]) if struct in _places[name] else None
+        )
+    _places.setdefault(name, {})[struct] = field, first
 
-    def generic_resolve(self, layout: _StructType, name: str) -> Any:  # type: ignore[override]
-        return layout.fields[name][0] if name in layout.fields else None
 
-
-@lower_getattr_generic(_StructType)
-def _read_field(context: Any, builder: Any, layout: _StructType, address: Any, name: str) -> Any:
-    field, first = layout.fields[name]
-
-    def word(offset: int, as_type: Any) -> Any:
-        at = builder.gep(builder.bitcast(address, _WORD.as_pointer()), [_WORD(first + offset)])
-        loaded = builder.load(builder.bitcast(at, as_type.as_pointer()))
-        loaded.set_metadata(
-            "invariant.load", builder.module.add_metadata([])
-        )  # So it may stay in a register.
-        return loaded
-
+def _getter(field: Any, first: int) -> Callable[[Any], Any]:
     if not isinstance(field, types.Array):
-        return word(0, context.get_value_type(field))
-    array = context.make_array(field)(context, builder)
-    shape = [word(1 + n, _WORD) for n in range(field.ndim)]
-    strides = [_WORD(as_dtype(field.dtype).itemsize)]
-    for length in shape[:0:-1]:
-        strides.insert(0, builder.mul(strides[0], length))
-    populate_array(array, word(0, array.data.type), shape, strides, itemsize=strides[-1], meminfo=None)
-    return array._getvalue()
+        value = _reader(field, first)
+        return lambda struct: value(struct)
+    data = _reader(types.CPointer(field.dtype), first)
+    shape = _reader(types.UniTuple(types.int64, field.ndim), first + 1)
+    return lambda struct: numba.carray(data(struct), shape(struct))
+
+
+def _reader(result: Any, first: int) -> Any:
+    """A compiled function that reads a value of the type `result` from a struct's word `first` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word = builder.gep(builder.bitcast(values[0], _WORD.as_pointer()), [_WORD(first)])
+        value = builder.load(builder.bitcast(word, context.get_value_type(result).as_pointer()))
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))  # So it may stay in a register.
+        return value
+
+    return intrinsic(lambda typing, struct: (result(struct), generate))

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from hfvrp.kernel.compile import Record, blank, call, inlined, kernel, record, records
-from hfvrp.kernel.problem import Problem, kernel_order
+from hfvrp.kernel.compile import IS_COMPILED, Record, blank, inlined, record, records
+from hfvrp.kernel.linking import apart, by_address
+from hfvrp.kernel.problem import Problem, Truck, kernel_order
 from hfvrp.kernel.route import State, adding, lost_satisfaction, overshoot
 from hfvrp.kernel.signals import Signals
-from hfvrp.kernel.term_compiler import NotCompiled, compile_term
+from hfvrp.kernel.term_compiler import NotCompiled, as_records, compile_term
 from hfvrp.kernel.workspace import TermCalls, Workspace
 from hfvrp.model.plan import Route
 from hfvrp.model.section import LARGEST
@@ -22,8 +23,7 @@ from hfvrp.model.terms import Term
 from hfvrp.model.trip import Trip, Visit
 from hfvrp.model.units import HOUR, TOLERANCE
 
-# The first three are addresses.
-TERM = record(compiled=int, argument=int, plain=int, at_least=float, is_rule=bool)
+TERM = record(compiled=int, plain=int, at_least=float, is_rule=bool)  # The first two are addresses.
 TRIP = record(
     type=int,
     visits=int,
@@ -35,23 +35,37 @@ TRIP = record(
     driving_use=float,
     refrigeration_kwh=float,
 )
-# A row of `visits` holds the numbers of a `Visit` in their order, `wait`, its node's number, and that node.
-NUMBERS = (*list(Visit.__dataclass_fields__)[1:], "wait")
-WHOSE = len(NUMBERS)
+# A row of `visits` holds these numbers of a `Visit`, then its node's number, and then that node's columns.
+NUMBERS = (
+    "km", "arrival", "start", "leave", "load", "charge_on_arrival", "charge", "charged", "late",
+    "freshness", "satisfaction", "volume", "wait", "pause",
+)  # fmt: skip
+KM, ARRIVAL, START, LEAVE, LOAD, CHARGE_ON_ARRIVAL, CHARGE, CHARGED, LATE = range(9)
+FRESHNESS, SATISFACTION, VOLUME, WAIT, PAUSE, WHOSE = range(9, 15)
 PLAIN_EFFORT = 50  # A call of Python, counted in compiled routes.
-_Callback = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64)
+_Callback = ctypes.CFUNCTYPE(ctypes.c_double)
 
 
-@kernel
-def add_terms(problem: Problem, work: Workspace, vehicle: Record, state: State) -> State:
+@by_address
+def _compiled_term(address: int, calls: TermCalls, number: int) -> float:
+    raise RuntimeError("only compiled kernels call a compiled term")
+
+
+@by_address
+def _plain_term(address: int) -> float:
+    return _Callback(int(address))()
+
+
+@apart
+def add_terms(problem: Problem, work: Workspace, vehicle: Truck, state: State) -> State:
     """Add what the logged route costs above each term's least, and by how much it breaks each rule."""
     _describe_trip(problem, work, vehicle)
-    for term in work.calls.terms:
-        value = call(term.compiled, 0.0, (term.argument,)) if term.compiled else np.nan
+    for number, term in enumerate(work.calls.terms):
+        value = _compiled_term(term.compiled, work.calls, number) if term.compiled else np.nan
         is_sound = value == value if term.is_rule else term.at_least - TOLERANCE <= value <= LARGEST
         if not is_sound:
             work.status.effort += PLAIN_EFFORT
-            value = call(term.plain, 0.0, (term.argument,))
+            value = _plain_term(term.plain)
         if value != value:
             state = adding(state, 0.0, 1.0)
         elif not term.is_rule:
@@ -63,7 +77,7 @@ def add_terms(problem: Problem, work: Workspace, vehicle: Record, state: State) 
 
 @inlined
 def _describe_trip(problem: Problem, work: Workspace, vehicle: Record) -> None:
-    params, trip, rows, count = problem.params, work.calls.trip, work.calls.visits, work.status.logged
+    params, trip, rows, count = problem.params, work.calls.trip, work.calls.rows, work.status.logged
     depart, volume, customers, km, use, service = work.log[0].leave, 0.0, 0, 0.0, 0.0, 0.0
     for stop in work.log[:count]:
         volume += problem.nodes[stop.node].volume
@@ -83,24 +97,24 @@ def _describe_trip(problem: Problem, work: Workspace, vehicle: Record) -> None:
         volume += node.pickup_volume - node.volume
         km, service = km + leg, service + node.service
         use += leg * (vehicle.use_per_km + vehicle.use_per_kg_km * before.load)
-        row[0], row[1], row[2], row[3], row[4] = leg, arrival, begin, leave, stop.load
-        row[5], row[6], row[7] = np.nan, np.nan, 0.0
+        row[KM], row[ARRIVAL], row[START], row[LEAVE], row[LOAD] = leg, arrival, begin, leave, stop.load
+        row[CHARGE_ON_ARRIVAL], row[CHARGE], row[CHARGED] = np.nan, np.nan, 0.0
         if vehicle.electric:
-            row[5], row[6] = stop.charge_on_arrival, stop.charge
-            row[7] = overshoot(stop.charge, stop.charge_on_arrival)
-        row[8], row[9], row[10], row[11] = late, freshness, satisfaction, volume
-        row[12], row[13] = 0.0, begin - arrival  # Only a law makes a pause.
+            row[CHARGE_ON_ARRIVAL], row[CHARGE] = stop.charge_on_arrival, stop.charge
+            row[CHARGED] = overshoot(stop.charge, stop.charge_on_arrival)
+        row[LATE], row[FRESHNESS], row[SATISFACTION] = late, freshness, satisfaction
+        row[VOLUME], row[WAIT] = volume, begin - arrival  # PAUSE stays 0, since only a law makes one.
         if row[WHOSE] != stop.node + 1:  # Routes that follow each other share most stops.
             row[WHOSE], described = stop.node + 1, work.calls.nodes[stop.node]
             for column in range(np.uint64(len(described))):
-                row[np.uint64(WHOSE + 1) + column] = described[column]
+                row[np.uint64(WHOSE + 1) + np.uint64(column)] = described[column]
         if is_customer:
             for column in range(rows.shape[1] if trip.last_delivery != position else 0):
                 rows[trip.last_delivery, column] = row[column]
             trip.last_delivery += 1
 
-    minutes = rows[count - 1, 1] - rows[0, 1]
-    trip.type, trip.visits, trip.depart, trip.km = vehicle.type, count, rows[0, 1], km
+    minutes = rows[count - 1, ARRIVAL] - rows[0, ARRIVAL]
+    trip.type, trip.visits, trip.depart, trip.km = vehicle.type, count, rows[0, ARRIVAL], km
     trip.hours, trip.driving_use = minutes / HOUR, use
     trip.refrigeration_kwh = params.closed_kwh * (minutes - service) + params.open_kwh * service
 
@@ -116,43 +130,49 @@ def _on_the_dot(arrival: float, node: Record) -> float:
 
 def term_calls(problem: Problem, log: np.ndarray, signals: Signals) -> TermCalls:
     """Compile the case's terms, or find them compiled, and lay out what they read."""
-    case, trip = problem.case, blank(TRIP)
-    if not case.terms:
-        return TermCalls(np.zeros(0, TERM), trip, np.zeros((0, 0)), np.zeros((0, 0)), [])
+    case, trip, nothing = problem.case, blank(TRIP), np.zeros((0, 0))
+    # numba learns a struct's fields from its first instance, so this comes before any term is compiled.
+    no_terms = TermCalls(np.zeros(0, TERM), trip, nothing, nothing.ravel(), nothing, nothing, [])
+    if not case.arguments:
+        return no_terms
     in_order, fleet = kernel_order(case), case.params.vehicles
-    nodes = _as_records([dict(node.columns) | node._asdict() | {"columns": 0} for node in in_order])
-    vehicles = _as_records([dict(vehicle) | {"electric": vehicle.electric} for vehicle in fleet.values()])
-    routes = _as_records([{"vehicle": name} for name in fleet])
+    nodes = as_records([dict(node.columns) | node._asdict() for node in in_order])
     fields: dict[str, Any] = dict.fromkeys([*NUMBERS, "_whose"], float)
-    visits = np.zeros(2 * len(log), record(**fields, node=nodes.dtype))
-    rows = visits.view(float).reshape(len(visits), -1)
+    visit = np.dtype([*fields.items(), ("node", nodes.dtype)], align=True)
+    rows = np.zeros(2 * len(log), visit).view(float).reshape(2 * len(log), -1)
 
     def as_trip() -> Trip:
-        vehicle_type, count, _, _, depart, _, _, use, cooling = trip.item()
-        stops = [in_order[node] for node in log["node"][:count].tolist()]
-        numbers = rows[:count, : WHOSE - 1].tolist()
-        route = Route(list(fleet)[vehicle_type], tuple(stop.id for stop in stops[1:-1]))
-        made = [Visit(stop, *row) for stop, row in zip(stops, numbers, strict=True)]
+        stops = [in_order[node] for node in log["node"][: trip["visits"]].tolist()]
+        route = Route(list(fleet)[trip["type"]], tuple(stop.id for stop in stops[1:-1]))
+        made = [
+            Visit(stop, *row) for stop, row in zip(stops, rows[: len(stops), :WAIT].tolist(), strict=True)
+        ]
+        depart, use, cooling = trip[["depart", "driving_use", "refrigeration_kwh"]].item()
         return Trip(route, fleet[route.vehicle], depart, made, use, cooling)
 
-    terms, in_use = [], list[object]()
+    terms, given, callbacks = [], [], []
     for term, arguments in case.arguments.items():
-        plain, compiled, view = _callback(term, arguments, as_trip, signals), 0, None
+        callbacks.append(_callback(term, arguments, as_trip, signals))
+        compiled, numbers = 0, np.zeros(0)
         try:
-            compiled, view = compile_term(term, arguments, trip, visits, vehicles, routes)
+            if IS_COMPILED:
+                compiled, numbers = compile_term(term, arguments, fleet, visit)
         except NotCompiled as reason:
             signals.notes[term.name] = str(reason)
-        addresses = {"compiled": compiled, "argument": view.address if view else 0}
-        addresses["plain"] = ctypes.cast(plain, ctypes.c_void_p).value or 0
-        terms.append({**addresses, "at_least": term.at_least, "is_rule": term.is_rule})
-        in_use += [plain, view]
-    return TermCalls(records(TERM, terms), trip, rows, nodes.view(float).reshape(len(nodes), -1), in_use)
+        plain = ctypes.cast(callbacks[-1], ctypes.c_void_p).value or 0
+        terms.append(
+            {"compiled": compiled, "plain": plain, "at_least": term.at_least, "is_rule": term.is_rule}
+        )
+        given.append(numbers)
+    padded = np.array([np.pad(each, (0, max(map(len, given)) - len(each))) for each in given])
+    columns = nodes.view(float).reshape(len(nodes), -1)
+    return TermCalls(records(TERM, terms), trip, rows, rows.ravel(), columns, padded, callbacks)
 
 
 def _callback(term: Term, arguments: dict[str, Any], as_trip: Callable[[], Trip], signals: Signals) -> Any:
     """The plain function, for kernels to call. An error cannot pass through them, so `solve` raises it."""
 
-    def amount(_: int) -> float:
+    def amount() -> float:
         try:
             return np.nan if signals.fault else term.amount(as_trip(), arguments)
         except BaseException as error:
@@ -160,17 +180,3 @@ def _callback(term: Term, arguments: dict[str, Any], as_trip: Callable[[], Trip]
             return np.nan
 
     return _Callback(amount)
-
-
-def _as_records(rows: list[dict[str, Any]]) -> np.ndarray:
-    """Text stays text, and what is not set counts as 0. Every record is a whole number of floats wide."""
-    columns = {name: np.array([0.0 if row[name] is None else row[name] for row in rows]) for name in rows[0]}
-    # Text gets room in steps of eight letters, so that one compiled term serves many cases.
-    types: dict[str, Any] = {
-        name: f"U{-(-column.itemsize // 32) * 8}" if column.dtype.kind == "U" else column.dtype
-        for name, column in columns.items()
-    }
-    table = np.zeros(len(rows), record(**types, _aligned=float))
-    for name, column in columns.items():
-        table[name] = column
-    return table

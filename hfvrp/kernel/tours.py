@@ -5,9 +5,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from hfvrp.kernel.compile import address_of
+from hfvrp.kernel.compile import Record, kernel
 from hfvrp.kernel.departure import follow
-from hfvrp.kernel.evaluation import choose, evaluate_each, set_precision, workspace
+from hfvrp.kernel.evaluation import choose, evaluate_each, has_choices, set_precision, workspace
 from hfvrp.kernel.problem import AT_BEST_TIME, Problem, kernel_order
 from hfvrp.kernel.route import State
 from hfvrp.kernel.signals import Signals
@@ -62,6 +62,20 @@ def to_tours(case: Case, plan: Plan) -> Tours:
     )
 
 
+@kernel
+def _follow(
+    problem: Problem, work: Workspace, vehicle: Record, customers: np.ndarray, depart: float
+) -> State:
+    return follow(problem, work, vehicle, customers, depart)
+
+
+@kernel
+def _choose(
+    problem: Problem, work: Workspace, vehicle: Record, customers: np.ndarray, weight: float, limit: float
+) -> State:
+    return choose(problem, work, vehicle, customers, weight, limit)
+
+
 class Planner:
     """Writes tours out in full. Making one compiles what it needs, so that no search's clock has to."""
 
@@ -70,7 +84,7 @@ class Planner:
         self.numbers = {node.id: number for number, node in enumerate(self.nodes)}
         self.signals = Signals(notes=signals.notes if signals else {})  # It is never out of time.
         self.work = workspace(problem, self.signals, FINAL_BREADTH, longest=50)
-        address_of(follow, problem, self.work, problem.vehicles[0], np.zeros(1, np.int32), 0.0)
+        _follow(problem, self.work, problem.vehicles[0], np.ones(1, np.int32), np.nan)
 
     def plan(self, tours: Tours, weight: float = 0.0, is_cheapest: bool = True) -> Plan:
         """With the chargers, amounts and departures that are best at this `weight` on lost satisfaction.
@@ -93,15 +107,15 @@ class Planner:
             self.work.plan["node"][:planned] = stops
             self.work.plan["wished"][:planned][is_charger] = -np.array(route.charge_kwh or np.inf, float)
         depart = np.nan if route.depart is None else float(route.depart)
-        return follow(self.problem, self.work, vehicle, stops[~is_charger], depart), self._logged_stops()
+        return _follow(self.problem, self.work, vehicle, stops[~is_charger], depart), self._logged_stops()
 
     def _route(self, vehicle_type: int, customers: np.ndarray, weight: float, is_cheapest: bool) -> Route:
         problem, params, vehicle = self.problem, self.case.params, self.problem.vehicles[vehicle_type]
         self._make_room(len(customers))
         self.work.status["planned"], depart = 0, np.nan
-        if self.work.status["choose"]:
+        if has_choices(problem):
             depart = self._choose(vehicle, customers, weight, exactly=is_cheapest and not weight).depart
-        depart = follow(problem, self.work, vehicle, customers, depart).depart
+        depart = _follow(problem, self.work, vehicle, customers, depart).depart
         amounts, log = None, self.work.log[1 : self.work.status["logged"] - 1]
         if self.work.status["planned"] and problem.params["partial"]:
             charges = log[log["node"] > len(self.case.customers)]
@@ -112,12 +126,12 @@ class Planner:
     def _choose(self, vehicle: np.void, customers: np.ndarray, weight: float, exactly: bool) -> State:
         """As the search chose, or with an exact departure if that is no worse."""
         arguments, status = (self.problem, self.work, vehicle, customers, weight, np.inf), self.work.status
-        state = choose(*arguments)
+        state = _choose(*arguments)
         if exactly and status["is_rough"] and self.problem.params["departure"] == AT_BEST_TIME:
             set_precision(self.problem, status, is_exact=True)
-            exact = choose(*arguments)
+            exact = _choose(*arguments)
             set_precision(self.problem, status, is_exact=False)
-            return exact if (exact.excess, exact.cost) <= (state.excess, state.cost) else choose(*arguments)
+            return exact if (exact.excess, exact.cost) <= (state.excess, state.cost) else _choose(*arguments)
         return state
 
     def _logged_stops(self) -> tuple[str, ...]:

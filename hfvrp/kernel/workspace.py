@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from hfvrp.kernel.compile import Record, inlined, record
+from hfvrp.kernel.compile import Record, record
 from hfvrp.kernel.problem import Problem
-from hfvrp.kernel.route import State
 from hfvrp.kernel.structs import Struct
 
 LABELS_AT_CUSTOMER, LABELS_AT_CHARGER, CHARGERS_IN_GAP = 32, 8, 12
@@ -36,13 +35,6 @@ STATUS = record(
     effort=int,  # A rough count of slow work, so that a call can end in time.
     departure_step=float,  # Most minutes between the departures tried under `best`.
     is_rough=bool,  # Only those are tried, and not the kinks between them.
-    # The addresses of kernels that are compiled only if the case needs them.
-    choose=int,
-    place_chargers=int,
-    drive_planned=int,
-    add_terms=int,
-    summarise=int,
-    insertion_estimate=int,
 )
 
 
@@ -51,9 +43,11 @@ class TermCalls(Struct):
 
     terms: np.ndarray
     trip: Record
-    visits: np.ndarray
+    rows: np.ndarray  # One for each visit.
+    visits: np.ndarray  # The same numbers in one line.
     nodes: np.ndarray
-    in_use: list[object]  # Kernels hold only the addresses of these.
+    given: np.ndarray  # For each term, the vehicles and its arguments.
+    callbacks: list[object]  # Kernels hold only the addresses of these.
 
 
 class Workspace(Struct):
@@ -70,11 +64,3 @@ class Workspace(Struct):
     memo: np.ndarray
     calls: TermCalls
     out_of_time: np.ndarray
-
-
-@inlined
-def log(work: Workspace, arrived: State, left: State) -> None:
-    entry = work.log[work.status.logged]
-    entry.node, entry.arrival, entry.charge_on_arrival = arrived.node, arrived.time, arrived.charge
-    entry.leave, entry.load, entry.charge = left.time, left.load, left.charge
-    work.status.logged += 1

@@ -3,9 +3,10 @@
 import numpy as np
 
 from hfvrp.kernel.charging.placement import place_chargers
-from hfvrp.kernel.compile import Record, index, inlined, kernel, subroutine
+from hfvrp.kernel.compile import Record, index, inlined, subroutine
 from hfvrp.kernel.departure import at_best_time, follow
-from hfvrp.kernel.problem import AT_BEST_TIME, Problem
+from hfvrp.kernel.linking import apart
+from hfvrp.kernel.problem import AT_BEST_TIME, Problem, Stops, Truck
 from hfvrp.kernel.route import State, is_better, usual_departure
 from hfvrp.kernel.workspace import Workspace
 from hfvrp.model.units import TOLERANCE
@@ -14,12 +15,12 @@ CHARGERS_TRIED = 4  # After each stop, when terms may prefer other chargers than
 NONE = -1
 
 
-@kernel
+@apart
 def with_chargers(
     problem: Problem,
     work: Workspace,
-    vehicle: Record,
-    customers: np.ndarray,
+    vehicle: Truck,
+    customers: Stops,
     weight: float,
     limit: float,
     direct: State,

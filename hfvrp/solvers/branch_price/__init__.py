@@ -95,7 +95,7 @@ def _assumptions(problem: Problem, task: Task, tree: Tree) -> list[str]:
     if task.min_satisfaction:
         assumes.append(f"reach a satisfaction of {task.min_satisfaction:g}")
     # The search ends at a ceiling on cost, which only terms or endless charging could pass.
-    may_pass = problem.vehicles["plans_chargers"].any() or any(not term.is_rule for term in case.terms)
+    may_pass = problem.vehicles["plans_chargers"].any() or any(not term.is_rule for term in case.arguments)
     if not tree.best and tree.bound > tree.ceiling and may_pass:
         assumes.append(f"cost less than {tree.cutoff:,.0f} yuan")
     return assumes

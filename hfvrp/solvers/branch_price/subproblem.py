@@ -124,10 +124,10 @@ class Subproblem:
             self.buffer["parent"][:count] += first
             kept.append(self.buffer[:count].copy())
             if sum(map(len, kept)) > (beam if part.stop >= len(labels) else 2 * beam):
-                merged = np.concatenate(kept)
+                merged = np.concatenate(kept, dtype=LABEL)
                 order = np.argsort(merged["bound"], kind="stable")
                 kept, cutoff = [merged.take(order[:beam])], float(merged["bound"][order[beam]])
-        return np.concatenate(kept), cutoff
+        return np.concatenate(kept, dtype=LABEL), cutoff
 
     def _undominated(
         self, duals: Duals, labels: np.ndarray, paths: np.ndarray

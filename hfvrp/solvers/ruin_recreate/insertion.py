@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hfvrp.kernel.bounds import price_of_waiting, price_per_km
-from hfvrp.kernel.compile import call, index, inlined, prefetch, subroutine
+from hfvrp.kernel.compile import index, inlined, subroutine
+from hfvrp.kernel.prefetch import prefetch
 from hfvrp.kernel.problem import AT_BEST_TIME, FOR_FIRST_WINDOW
 from hfvrp.kernel.route import excess_volume
-from hfvrp.kernel.schedule import SLACK, insertion_cost, sure_costs
+from hfvrp.kernel.schedule import SLACK, insertion_cost, insertion_estimate, sure_costs
 from hfvrp.solvers.random import uniform
 from hfvrp.solvers.ruin_recreate.solution import ABSENT, is_only_a_bound
 from hfvrp.solvers.ruin_recreate.state import Search, true_value, value_of
@@ -44,7 +45,7 @@ def cheapest_place(search: Search, customer: int, limit: float) -> Place:
     search.solution.totals.stamp += 1
     _fetch_distances(search, customer)
     # Far routes get a look only if no near one has room.
-    for everywhere in range(search.solution.totals.routes <= FEW_ROUTES, 2):
+    for everywhere in range(1 if search.solution.totals.routes <= FEW_ROUTES else 0, 2):
         candidates = index(0)
         for turn in range(_routes_to_scan(search, customer, everywhere == 1)):
             best, candidates = _scan(search, customer, index(search.scanned[turn]), best, candidates)
@@ -170,9 +171,9 @@ def _bare_cost(
     stops, visits = solution.stops[slot, : route.size + 2], solution.visits[slot]
     vehicle, estimate, charge_left, is_late = problem.vehicles[route.type], np.inf, 0.0, True
     if params.departure == AT_BEST_TIME:
-        arguments = problem, vehicle, stops, visits, solution.segments[slot], position, customer, weight
-        like = limit, limit, limit > 0
-        estimate, charge_left, is_late = call(search.work.status.insertion_estimate, like, arguments)
+        estimate, charge_left, is_late = insertion_estimate(
+            problem, vehicle, stops, visits, solution.segments[slot], position, customer, weight
+        )
         is_exact = params.only_duration_counts and params.pace > 0
         if is_exact or params.hard or estimate >= limit:
             return estimate, charge_left, is_exact

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hfvrp.kernel.compile import call, index, inlined, subroutine
+from hfvrp.kernel.compile import index, inlined, subroutine
 from hfvrp.kernel.problem import AT_BEST_TIME
 from hfvrp.model.units import TOLERANCE
 from hfvrp.solvers.random import below, uniform
@@ -16,6 +16,7 @@ from hfvrp.solvers.ruin_recreate.state import (
     update,
     value_of,
 )
+from hfvrp.solvers.ruin_recreate.vehicles import place_in_larger_vehicle
 
 FITTING_FIRST = 0.9  # How often a vehicle that must be used gets a customer who suits it, not the next one.
 # The share of recreations in which a full route may take a larger vehicle. In all, small ones would die out.
@@ -29,8 +30,7 @@ def recreate(search: Search, count: int, ceiling: float) -> bool:
     problem, solution, totals = search.problem, search.solution, search.solution.totals
     _line_up(search, count)
     forced = uniform(search.rng) < NEW_ROUTES and ceiling < np.inf
-    in_larger = search.settings.place_in_larger_vehicle
-    enlarges = in_larger > 0 and ceiling < np.inf and uniform(search.rng) < LARGER_VEHICLES
+    enlarges = search.settings.sizes_differ and ceiling < np.inf and uniform(search.rng) < LARGER_VEHICLES
     # Where only duration counts and vehicles are optional, no insertion makes a plan cheaper.
     leaves_well = problem.params.time_is_free or problem.params.departure == AT_BEST_TIME
     only_rises = problem.params.only_duration_counts and leaves_well and not problem.params.use_all
@@ -44,7 +44,7 @@ def recreate(search: Search, count: int, ceiling: float) -> bool:
         if vehicle_type == ABSENT or not (idle_vehicles(search) or (forced and turn == 0)):
             place = cheapest_place(search, customer, min(alone, allowance))
             if enlarges:
-                place = call(in_larger, place, (search, customer, place))
+                place = place_in_larger_vehicle(search, customer, place)
         if place.slot != ABSENT:
             _insert(search, customer, place.slot, place.position, place.type, place.delta)
         elif vehicle_type != ABSENT and alone < allowance:

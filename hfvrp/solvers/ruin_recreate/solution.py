@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hfvrp.kernel.compile import Record, blank, call, index, inlined, record, subroutine
+from hfvrp.kernel.compile import Record, blank, index, inlined, record, subroutine
 from hfvrp.kernel.evaluation import evaluate_route
 from hfvrp.kernel.problem import AT_BEST_TIME, Problem
 from hfvrp.kernel.route import usual_departure
-from hfvrp.kernel.schedule import SEGMENTS, VISIT, may_charge, schedule
+from hfvrp.kernel.schedule import SEGMENTS, VISIT, may_charge, schedule, summarise
 from hfvrp.kernel.structs import Struct
 from hfvrp.kernel.workspace import Workspace
 from hfvrp.model.units import TOLERANCE
@@ -96,7 +96,7 @@ def refresh(
         cost, loss, feasible = state.cost, state.loss, state.excess == 0
         if chooses_departure and feasible:
             schedule(work.optimistic, vehicle, stops, visits, state.depart)
-            call(work.status.summarise, None, (work.optimistic, stops, visits, solution.segments[slot]))
+            summarise(work.optimistic, stops, visits, solution.segments[slot])
     if feasible:
         route.cost, route.loss = cost, loss
         totals.cost, totals.loss = totals.cost + cost, totals.loss + loss

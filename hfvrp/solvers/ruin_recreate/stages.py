@@ -69,7 +69,7 @@ class Stages:
         for number in range(1, task.threads):
             self.workers.append(Worker(self.problem, task, self.has_two_objectives, number, self.leader))
         # Only these make routes likely that cannot be built from shorter ones.
-        is_irregular = case.terms or case.matrices
+        is_irregular = case.arguments or case.matrices
         if self.size <= (LARGEST_PENALISED if is_irregular else ALWAYS_PENALISED):
             self.together(Worker.add_penalised_search)
         self.recombines = self.settings.recombine and self.size <= LARGEST_RECOMBINED

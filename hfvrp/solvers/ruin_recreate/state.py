@@ -4,9 +4,10 @@ import numpy as np
 
 from hfvrp.kernel.compile import Record, blank, index, inlined, record
 from hfvrp.kernel.evaluation import evaluate_route
+from hfvrp.kernel.linking import link
 from hfvrp.kernel.problem import AT_BEST_TIME, Problem, nearest_customers
 from hfvrp.kernel.route import usual_departure
-from hfvrp.kernel.schedule import compile_segments
+from hfvrp.kernel.schedule import insertion_estimate, summarise
 from hfvrp.kernel.structs import Struct
 from hfvrp.kernel.workspace import Workspace
 from hfvrp.solvers.random import random_state
@@ -32,9 +33,7 @@ SETTINGS = record(
     longest_string=float,
     tail_swaps=float,  # The share of ruins that also exchange two routes' tails.
     most_routes=int,
-    # The addresses of two kernels, or 0 if all vehicles are of one size.
-    fit_vehicles=int,
-    place_in_larger_vehicle=int,
+    sizes_differ=bool,  # Of the vehicles.
     weight=float,  # The price of a unit of lost satisfaction.
     allowed_loss=float,
     floor_price=float,  # Of each unit of loss beyond the allowed.
@@ -85,7 +84,8 @@ def geography(problem: Problem) -> Geography:
 def new_search(problem: Problem, work: Workspace, shared: Geography, rng: np.random.Generator) -> Search:
     nodes = int(problem.params["customers"]) + 1
     if problem.params["departure"] == AT_BEST_TIME:
-        compile_segments(problem, work)
+        link(summarise)
+        link(insertion_estimate)
     return Search(
         problem=problem,
         work=work,

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hfvrp.kernel.bounds import price_of_trip
-from hfvrp.kernel.compile import address_of, call, index, inlined, kernel, subroutine
+from hfvrp.kernel.compile import index, inlined, subroutine
+from hfvrp.kernel.linking import apart, link
 from hfvrp.kernel.schedule import SLACK
 from hfvrp.model.units import TOLERANCE
 from hfvrp.solvers.random import below, uniform
@@ -19,13 +20,13 @@ SHRINKINGS = 0.1  # After some others, the ruined routes take the vehicles that 
 @inlined
 def shake_vehicles(search: Search) -> None:
     """After a ruin: now and then, change the vehicles of the ruined routes."""
-    touched, sizes_differ = search.solution.totals.touched, search.settings.fit_vehicles > 0
+    touched, sizes_differ = search.solution.totals.touched, search.settings.sizes_differ
     share = BLIND_CHANGES_OF_SIZE if sizes_differ else BLIND_CHANGES
     if len(search.problem.vehicles) > 1 and touched and uniform(search.rng) < share:
         slot = index(search.solution.touched[below(search.rng, touched)])
         _change_vehicle(search, slot, _random_type(search, slot), np.inf)
     elif sizes_differ and uniform(search.rng) < SHRINKINGS:
-        call(search.settings.fit_vehicles, None, (search,))
+        fit_vehicles(search)
 
 
 @inlined
@@ -34,19 +35,19 @@ def improve_vehicles(search: Search) -> None:
     for turn in range(search.solution.totals.touched if len(search.problem.vehicles) > 1 else 0):
         slot = index(search.solution.touched[turn])
         _change_vehicle(search, slot, _random_type(search, slot), -TOLERANCE)
-    if search.settings.fit_vehicles:
-        call(search.settings.fit_vehicles, None, (search,))
+    if search.settings.sizes_differ:
+        fit_vehicles(search)
 
 
 def compile_size_moves(search: Search) -> None:
-    """Only a fleet of several sizes needs these two kernels, so they are called by address."""
+    """Only a fleet of several sizes needs these two."""
     if np.ptp(search.problem.vehicles["capacity"]) > 0:
-        settings, place = search.settings, Place(0.0, 0, 0, 0)
-        settings["fit_vehicles"] = address_of(fit_vehicles, search)
-        settings["place_in_larger_vehicle"] = address_of(place_in_larger_vehicle, search, 0, place)
+        search.settings["sizes_differ"] = True
+        link(fit_vehicles)
+        link(place_in_larger_vehicle)
 
 
-@kernel
+@apart
 def fit_vehicles(search: Search) -> None:
     """Offer each changed route the type that suits its load."""
     for turn in range(search.solution.totals.touched):
@@ -76,7 +77,7 @@ def _type_for_load(search: Search, slot: int, more: float) -> int:
     return best
 
 
-@kernel
+@apart
 def place_in_larger_vehicle(search: Search, customer: int, best: Place) -> Place:
     """A place better than `best` in a changed route that is too full, if it gets a larger vehicle.
 
