@@ -10,7 +10,9 @@ import pytest
 
 import hfvrp
 from tests.cases import EXAMPLES
+from tests.test_laws import rest
 from tests.test_output import BY_HAND, CASE, CHEAP, NAMES, NODES, PUNCTUAL, RESULT
+from tests.test_terms import PLAN, town
 
 LONG = hfvrp.load_case(EXAMPLES / "long-route-sheet.csv")
 SHOPS = [shop.id for shop in sorted(LONG.customers, key=lambda shop: shop.ready)]
@@ -183,6 +185,15 @@ def test_terms_waiting_and_charging_are_shown(page, tmp_path):
         for words in ("Wait 18 min", "Charge 26.7 kWh in 53 min", "1.43 m³")
     )
     assert page.locator("#map .depot").count() == 2
+
+
+def test_a_rest_is_on_the_sheets(page, tmp_path):
+    case = town().with_terms(rest())
+    show(page, tmp_path, case, hfvrp.evaluate(case, PLAN))
+    schedule = pd.read_csv(tmp_path / "schedule.csv")
+    assert schedule["rest_min"].fillna(0).tolist() == [0, 30, 0, 0]
+    assert page.inner_text("#sheets").count("Rest ") == 1
+    assert f"Rest 30 min, from {schedule['start'][1]}" in page.inner_text("#sheets")
 
 
 SHOP_TABLE = pd.DataFrame(

@@ -68,7 +68,7 @@ def schedule(evaluation: Evaluation, ax: Axes | None = None) -> Figure:
     """One row for each route: driving, waiting, service, charging and rest, with late arrivals marked."""
     trips = evaluation.trips
     figure, ax = canvas(ax, height=1.4 + 0.28 * min(len(trips), MOST_NAMED_ROWS))
-    colours = {"waiting": PALE, "service": GREY, "charging": COLOURS[1], "rest": COLOURS[3]}
+    colours = {"waiting": PALE, "service": GREY, "charging": COLOURS[1], "rest": COLOURS[2]}
     spans: dict[str, list[tuple[int, float, float]]] = {label: [] for label in colours}
     for row, trip in enumerate(trips, start=1):
         day = [trip.depart, trip.visits[-1].arrival]

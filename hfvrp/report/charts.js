@@ -77,11 +77,12 @@ function drawTimeline({ title, visits, battery }, x) {
       const fits = x(stop.start) >= free, lane = laneOf(order);
       if (fits) free = x(stop.start) + textWidth(stop.short) + 6;
       return svg("g", {},
-        bar(stop.start, stop.leave, 32, 12, stop.kind === "charger" ? "#0072b2" : "currentColor"),
+        bar(stop.start, stop.leave - stop.pause, 32, 12, stop.kind === "charger" ? "#0072b2" : "currentColor"),
+        stop.pause > 0 && svg("g", { class: "rest" }, bar(stop.leave - stop.pause, stop.leave, 32, 12, "#cc79a7")),
         fits && label(x(stop.start), 27, stop.short, "start"),
         hasWindow(stop) && [bar(stop.ready, stop.due ?? Infinity, lane, 3, "#999"),
           svg("path", { d: `M${x(stop.arrival)} 38V${lane + 3}`, stroke: "#666" })],
-        tip(`${named(stop)}: ${timesAt(stop)}, leaves ${clock(stop.leave)}`));
+        tip(`${named(stop)}: ${timesAt(stop)}${stop.pause ? `, rests ${minutes(stop.pause)}` : ""}, leaves ${clock(stop.leave)}`));
     }),
     // Lateness comes last, so that no window is painted over it.
     stops.map((stop, order) => stop.late > 0 && bar(stop.due, stop.arrival, laneOf(order), 3, "#e69f00")),

@@ -16,7 +16,10 @@ from hfvrp.report.schedule import label_columns, named_routes, own_columns
 
 PARTS = ("page.html", "page.css", "elements.js", "map.js", "charts.js", "sheets.js", "page.js")
 MOST_VISITS = 100_000  # Over all plans. A larger case shows evenly spaced points of its front.
-VISIT_FIELDS = ("km", "arrival", "start", "leave", "late", "load", "volume", "charge_on_arrival", "charge")
+VISIT_FIELDS = (
+    *("km", "arrival", "start", "pause", "leave", "late"),
+    *("load", "volume", "charge_on_arrival", "charge"),
+)
 NODE_FIELDS = ("delivery", "pickup", "ready", "due")
 
 

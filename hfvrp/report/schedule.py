@@ -30,7 +30,8 @@ WIDEST_COLUMN, WIDTH_FOR_OWN_COLUMNS = 30, 80
 
 
 def columns(case: Case) -> list[str]:
-    return [*COLUMNS, *VOLUME_COLUMNS] if limits_volume(case.params) else list(COLUMNS)
+    rest = ["rest_min"] if "pause" in case.laws else []
+    return [*COLUMNS, *rest, *(VOLUME_COLUMNS if limits_volume(case.params) else ())]
 
 
 def own_columns(case: Case) -> dict[str, list[str]]:
@@ -42,7 +43,7 @@ def own_columns(case: Case) -> dict[str, list[str]]:
         node.rpartition("/")[0] if part else node for node, part in zip(case.node, is_part, strict=True)
     ]
     for name in (name for name in case.nodes if name not in modelled):
-        own[f"{name} (orders)" if name in (*COLUMNS, *VOLUME_COLUMNS) else str(name)] = [
+        own[f"{name} (orders)" if name in (*columns(case), *VOLUME_COLUMNS) else str(name)] = [
             "" if pd.isna(value) is True else written.get(AsWritten.key(name, node, value), cells.text(value))
             for node, value in zip(orders, case.nodes[name], strict=True)
         ]
@@ -98,6 +99,7 @@ def _stop(trip: Trip, visit: Visit) -> Stop:
         "freshness": round(visit.freshness, 4) if served else None,
         "wait_min": round(visit.wait, 1) or None,
         "charge_min": round(visit.leave - visit.start, 1) if visit.charged else None,
+        "rest_min": round(visit.pause, 1) or None,
         "delivery_m3": round(node.volume, 3) if served else None,
         "pickup_m3": round(node.pickup_volume, 3) if served else None,
         "load_m3": round(visit.volume, 3) + 0.0,

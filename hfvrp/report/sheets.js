@@ -23,6 +23,7 @@ function stopDetails(stop) {
   return [
     stop.late > 0 && html("strong", { class: "bad" }, `Late by ${minutes(stop.late)}`),
     waits(stop) && html("strong", {}, `Wait ${minutes(stop.start - stop.arrival)}, until ${clock(stop.start)}`),
+    stop.pause > 0 && html("strong", {}, `Rest ${minutes(stop.pause)}, from ${clock(stop.leave - stop.pause)}`),
     stop.kind === "charger" && html("strong", {}, charged > 0 ? charge : "Drive past without charging"),
     ...stop.own.map((text, at) => text && [html("small", {}, `${ownColumns[at]}: `), text]),
   ].filter(Boolean).map((detail) => [html("span", {}, detail), " "]);
