@@ -8,7 +8,9 @@ import pytest
 import hfvrp
 from hfvrp import plots
 from hfvrp.io.bundled import DATA
+from hfvrp.model.costs import trip_costs
 from hfvrp.study.runs import pool as pool_module
+from hfvrp.study.runs import tariff
 from hfvrp.study.runs.days import Day, Year, scaled, stretched
 from hfvrp.study.runs.pool import BILL, Pool
 from tests.cases import EXAMPLES
@@ -111,6 +113,29 @@ def test_the_pool_prices_a_fleet_as_evaluate_prices_its_plan(pool, prices):
         assert bill["cost_per_day"] == pytest.approx(bill[list(BILL)].sum())
         assert bill["co2_kg_per_day"] == pytest.approx(driven.co2_kg)
         assert bill["co2_kg_per_day"] == pytest.approx(2.66 * bill["litres"] + 0.5306 * bill["kwh"])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{}, {"prices.refrigeration_per_kwh": 2}, {"vehicles.diesel.cooling_l_per_kwh": None}],
+    ids=["city", "two meters", "electric cooling"],
+)
+def test_a_tariff_follows_an_edit_of_the_models_costs(change, monkeypatch):
+    def with_a_levy(trip, params):
+        return trip_costs(trip, params) | {"levy": 0.01 * trip.km * params.prices.fuel_per_l}
+
+    monkeypatch.setattr(tariff, "trip_costs", with_a_levy)
+    case = FEW_SHOPS.with_overrides(change)
+    known = tariff.Tariff(case, hire=400)
+    for name in case.params.vehicles:
+        plan = {"routes": [{"vehicle": name, "stops": [shop.id for shop in case.customers[:3]]}]}
+        cases = case, known.applied(case, SETTINGS[2])
+        trips = [hfvrp.evaluate(each, plan).trips[0] for each in cases]
+        before, after = (
+            sum(with_a_levy(trip, each.params).values()) - trip.vehicle.fixed_cost
+            for trip, each in zip(trips, cases, strict=True)
+        )
+        assert known.quantities(case, trips[0], before) @ known.rates(SETTINGS[2]) == pytest.approx(after)
 
 
 def test_too_many_fleets_are_refused(tmp_path, monkeypatch):

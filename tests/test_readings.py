@@ -81,6 +81,19 @@ def test_a_pool_prices_a_plan_as_the_model_does(small):
         assert bill == pytest.approx(readings_fit.bill_of(exact), rel=0.02)
 
 
+def test_a_pool_follows_an_edit_of_the_models_costs(small, monkeypatch):
+    def bill():
+        pool = readings_fit.KnownPlans(small, {0.5: with_speed(small, 0.5), 1: small}, 1.0)
+        pool.add(hfvrp.Plan((hfvrp.Route("fuel", ("1", "2")), hfvrp.Route("electric", ("3",)))), "mixed")
+        return pool.cheapest(SECRET)[0][1]
+
+    before, costs = bill(), readings_fit.trip_costs
+    monkeypatch.setattr(readings_fit, "trip_costs", lambda *given: pd.Series(costs(*given)) * 2)
+    after = bill()
+    for cost in ("variable", "window", "spoilage", "refrigeration", "carbon"):
+        assert after[cost] == pytest.approx(2 * before[cost]) != 0
+
+
 def test_a_written_reading_loads_as_the_same_case(tmp_path):
     case = readings.case_of(hfvrp.load_case("r101-40"), SECRET | {"orders_kg": 901})
     readings.write_case(case, tmp_path)

@@ -1,4 +1,5 @@
-// The figure of sliders.py. `bill` and `cheapest` do what `Pool.table` does. Users' names only ever become text.
+// The figure of sliders.py. A plan comes with the quantities that the model charges for, and a slider only sets a price.
+// `bill` and `cheapest` do what `Pool.table` does. Users' names only ever become text.
 (() => {
   if (customElements.get("hfvrp-fleet")) return;
 

@@ -1,7 +1,8 @@
 """Fit readings to published figures. Solving is slow, so plans are kept and priced again."""
 
+import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,12 +12,14 @@ from scipy.interpolate import make_interp_spline
 from scipy.optimize import least_squares
 
 from hfvrp.model.case import Case
+from hfvrp.model.costs import trip_costs
 from hfvrp.model.evaluation import Evaluation, evaluate
+from hfvrp.model.layers import override
 from hfvrp.model.plan import Plan, Route
 from hfvrp.model.result import Result
-from hfvrp.model.trip import leg_use
-from hfvrp.model.units import HOUR
+from hfvrp.model.trip import Trip, leg_use
 from hfvrp.study.claims.readings import (
+    PARAMETERS,
     UNKNOWNS,
     Ranges,
     Reading,
@@ -37,6 +40,23 @@ SAVINGS = tuple(f"fleet.against_{pure}.{cost}" for cost in ("total_cost", "carbo
 FIGURES = (*BASE, *SAVINGS)
 SPEEDS = 5  # A plan is driven at so many speeds, and a spline gives those between.
 PULL = 0.5  # Crossing its whole range costs an unknown as much as missing a figure by half its tolerance.
+
+# A part of a cost: the cost's name, and then the unknowns to whose product the part is proportional.
+Part = tuple[str, ...]
+CARBON, GRID = "prices.carbon_per_kg", "emissions.grid_kg_per_kwh"
+TIMED: tuple[Part, ...] = (  # These depend on the speed, and not on the powertrain.
+    ("window", "windows.early_per_hour"),
+    ("window", "windows.late_per_hour"),
+    ("spoilage", "prices.goods_per_kg"),
+    ("refrigeration", "prices.refrigeration_per_kwh"),
+    ("carbon", CARBON, GRID),
+)
+DRIVEN: dict[Part, str] = {  # These depend on the load, and only one powertrain pays each.
+    ("variable", "prices.fuel_per_l", "fuel_use"): "fuel",
+    ("carbon", CARBON, "fuel_use"): "fuel",
+    ("variable", "prices.electricity_per_kwh", "electric_use"): "electric",
+    ("carbon", CARBON, GRID, "electric_use"): "electric",
+}
 
 Bill = Mapping[str, float]  # A plan's costs, with its `total_cost`, `satisfaction` and `vehicles`.
 
@@ -73,7 +93,8 @@ def bill_of(plan: Evaluation) -> Bill:
 class KnownPlans:
     """One reading's plans, to be priced at other values of its unknowns without a search.
 
-    It knows the paper's costs only, and no charging. So it proposes values, and only a solve judges them.
+    The model prices each part of a cost once, with its unknowns at 1, and a reading scales that.
+    This covers the paper's costs only, and no charging. So it proposes values, and only a solve judges them.
     """
 
     def __init__(self, instance: Case, paces: Mapping[float, Case], factor: float) -> None:
@@ -81,6 +102,10 @@ class KnownPlans:
         self.plans: dict[Plan, str] = {}  # With the fleet that each was found for.
         self._driving: dict[str, list[list[float]]] = {fleet: [] for fleet in FLEETS}
         self._timed: list[list[list[float]]] = []
+        self._unit_prices = {
+            part: override(instance.params, {key: float(key in part) for key in PARAMETERS})
+            for part in (*TIMED, *DRIVEN)
+        }
 
     def add(self, plan: Plan, fleet: str) -> None:
         if plan in self.plans:
@@ -95,59 +120,46 @@ class KnownPlans:
         )
         driven = [evaluate(case, Plan(direct)) for case in self.paces.values()]
         self._timed.append([self._timetable(each) for each in driven])
-        legs = [
-            [(to.km, at.load * self.factor) for at, to in pairwise(trip.visits)] for trip in driven[0].trips
-        ]
-        fuel_km, electric_km = (
-            np.array([sum(leg_use(each, *leg) for leg in route) for route in legs]) / each.use_empty
-            for each in (truck(self.instance, "fuel"), truck(self.instance, "electric"))
-        )  # In empty km, which a reading's consumption turns into litres or kWh.
         own = np.array([trip.vehicle.electric for trip in driven[0].trips])
+        parts = np.array([[self._driven(trip, part) for part in DRIVEN] for trip in driven[0].trips])
+        paid_by_electric = np.array(list(DRIVEN.values())) == "electric"
         for name, electric in zip(FLEETS, (own, own | True, own & False), strict=True):
-            row = [sum(~electric), sum(electric), fuel_km[~electric].sum(), electric_km[electric].sum()]
+            paid = electric[:, None] == paid_by_electric
+            row = [sum(~electric), sum(electric), *(parts * paid).sum(axis=0)]
             self._driving[name].append(row)
         self._spline = make_interp_spline(
             np.log(list(self.paces)), self._timed, min(3, len(self.paces) - 1), axis=1
         )
 
+    def _amount(self, trip: Trip, part: Part) -> float:
+        return trip_costs(trip, self._unit_prices[part])[part[0]]
+
     def _timetable(self, plan: Evaluation) -> list[float]:
-        """What depends on the speed: hours waited and late, kg-hours on board, cooling and satisfaction."""
-        visits = [(trip, visit) for trip in plan.trips for visit in trip.deliveries]
-        return [
-            sum(visit.wait for _, visit in visits) / HOUR,
-            sum(visit.late for _, visit in visits) / HOUR,
-            sum(visit.node.delivery * (visit.leave - trip.depart) for trip, visit in visits)
-            * self.factor
-            / HOUR,
-            sum(trip.refrigeration_kwh for trip in plan.trips),
-            plan.satisfaction,
-        ]
+        """The parts in TIMED, and the satisfaction. The goods on board grow with the orders."""
+        trips = [replace(trip, driving_use=0.0) for trip in plan.trips]
+        growth = {part: self.factor if part[0] == "spoilage" else 1 for part in TIMED}
+        parts = [growth[part] * sum(self._amount(trip, part) for trip in trips) for part in TIMED]
+        return [*parts, plan.satisfaction]
+
+    def _driven(self, trip: Trip, part: Part) -> float:
+        """A part in DRIVEN, if the route goes to a truck that pays it and uses 1 for an empty km."""
+        vehicle = truck(self.instance, DRIVEN[part])
+        use = sum(leg_use(vehicle, to.km, at.load * self.factor) for at, to in pairwise(trip.visits))
+        return self._amount(Trip(trip.route, vehicle, 0.0, driving_use=use / vehicle.use_empty), part)
 
     def cheapest(self, reading: Reading) -> list[tuple[int, Bill]]:
         """For each fleet, the number of its cheapest plan under `reading`, and that plan's bill."""
-        params, fixed = self.instance.params, fixed_costs(self.instance, reading["fixed_ratio"])
-        waited, late, kg_hours, cooling, satisfaction = (
-            self._spline(np.log(reading["speed_factor"])).clip(0).T
-        )
-        shared = {
-            "window": waited * reading["windows.early_per_hour"] + late * reading["windows.late_per_hour"],
-            "spoilage": kg_hours * reading["prices.goods_per_kg"] * params.cold_chain.spoilage_per_hour,
-            "refrigeration": cooling * reading["prices.refrigeration_per_kwh"],
-        }
+        fixed = fixed_costs(self.instance, reading["fixed_ratio"])
+        *timed, satisfaction = self._spline(np.log(reading["speed_factor"])).clip(0).T
+        scales = [
+            (cost, math.prod(map(reading.__getitem__, unknowns))) for cost, *unknowns in (*TIMED, *DRIVEN)
+        ]
         found: list[tuple[int, Bill]] = []
         for fleet, rows in self._driving.items():
-            fuel, electric, fuel_km, electric_km = np.array(rows).T
-            litres, kwh = fuel_km * reading["fuel_use"], electric_km * reading["electric_use"]
-            co2 = (
-                litres * params.emissions.fuel_kg_per_l
-                + (kwh + cooling) * reading["emissions.grid_kg_per_kwh"]
-            )
-            costs = shared | {
-                "fixed": fuel * fixed["fuel"] + electric * fixed["electric"],
-                "variable": litres * reading["prices.fuel_per_l"]
-                + kwh * reading["prices.electricity_per_kwh"],
-                "carbon": co2 * reading["prices.carbon_per_kg"],
-            }
+            fuel, electric, *driven = np.array(rows).T
+            costs = {"fixed": fuel * fixed["fuel"] + electric * fixed["electric"]}
+            for (cost, scale), amounts in zip(scales, [*timed, *driven], strict=True):
+                costs[cost] = costs.get(cost, 0) + scale * amounts
             total = np.sum(list(costs.values()), axis=0)
             # A pure fleet can drive any plan's routes. The mixed one drives those that were found for it.
             usable = [fleet != "mixed" or source == "mixed" for source in self.plans.values()]

@@ -1,12 +1,15 @@
 """A day's bill as prices times quantities, so that a solved plan can be priced again without a search."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
 
 from hfvrp.model.case import Case
-from hfvrp.model.costs import co2_kg, cooling_litres
+from hfvrp.model.costs import trip_costs
+from hfvrp.model.layers import override
+from hfvrp.model.parameters import Parameters
 from hfvrp.model.trip import Trip
 
 HIRED = " (hired)"  # Ends the name of a type that is hired by the day.
@@ -63,6 +66,7 @@ class Tariff:
             "upkeep": 1.0,
             "ownership": 1.0,
         }
+        self._unit_prices: dict[Case, list[Parameters]] = {}
 
     def rates(self, prices: Mapping[str, float]) -> np.ndarray:
         """Yuan for one unit of each of the `ITEMS`."""
@@ -77,24 +81,30 @@ class Tariff:
 
     def quantities(self, case: Case, trip: Trip, running_cost: float) -> np.ndarray:
         """Other yuan, litres, kWh at the price of electricity, t of CO₂, hours, yuan of upkeep, all kWh."""
-        electric, burnt = trip.vehicle.electric, cooling_litres(trip)
-        driving_kwh, cooling_kwh = trip.driving_use * electric, 0 if burnt else trip.refrigeration_kwh
-        taken = np.array(
-            [
-                0.0,
-                burnt + trip.driving_use * (not electric),
-                driving_kwh + cooling_kwh * self.one_meter,
-                co2_kg(trip, case.params) / 1000,
-                trip.hours * self.wage_shares[trip.route.vehicle],
-                trip.km * trip.vehicle.cost_per_km * electric,
-                driving_kwh + cooling_kwh,
-            ]
+        if case not in self._unit_prices:
+            self._unit_prices[case] = [override(case.params, each) for each in self._one_price_at_a_time()]
+        free, *priced = (
+            trip_costs(replace(trip, vehicle=params.vehicles[trip.route.vehicle]), params)
+            for params in self._unit_prices[case]
         )
+        # An item's quantity is how much more the model charges at a price of 1 than of 0.
+        taken = np.array([0.0, *(sum(costs[key] - free.get(key, 0) for key in costs) for costs in priced)])
         taken[0] = running_cost - taken @ self.rates({})
         return taken
 
+    def _one_price_at_a_time(self) -> list[dict[str, float]]:
+        """Overrides under which all `ITEMS` are free, and then each but the first costs 1."""
+        nothing = dict.fromkeys(ITEMS, 0.0)
+        changes = [self._changes(nothing | {item: 1.0}) for item in ITEMS]
+        changes = [{"prices.refrigeration_per_kwh": 0.0} | each for each in changes]
+        changes[ITEMS.index("grid")] |= {"prices.electricity_per_kwh": 1, "prices.refrigeration_per_kwh": 1}
+        return changes
+
     def applied(self, case: Case, prices: Mapping[str, float]) -> Case:
         """The case at these prices, for the solver."""
+        return case.with_overrides(self._changes(prices))
+
+    def _changes(self, prices: Mapping[str, float]) -> dict[str, float]:
         now = self.prices | dict(prices)
         changes = {"prices.fuel_per_l": now["diesel"], "prices.carbon_per_kg": now["carbon"] / 1000}
         for use in ["electricity", "refrigeration"] if self.one_meter else ["electricity"]:
@@ -105,4 +115,4 @@ class Tariff:
                 f"vehicles.{name}.cost_per_hour": now["wage"] * self.wage_shares[name],
                 f"vehicles.{name}.cost_per_km": each.cost_per_km * (now["upkeep"] if each.electric else 1),
             }
-        return case.with_overrides(changes)
+        return changes
