@@ -121,7 +121,7 @@ def case_with_terms(seed, customers=7, chargers=3, overrides=None):
 
 
 def fault(name, file="", overrides=None, **more):
-    """A small input that the first release got wrong."""
+    """A small input that is easy to get wrong."""
     return hfvrp.load_case(EXAMPLES / "faults" / name / file, overrides=overrides, **more)
 
 

@@ -181,7 +181,7 @@ def test_chapters_that_run_together_never_have_more_cores_than_asked():
 def test_a_flat_contents_builds_and_a_warning_fails_only_a_strict_build(book, run, monkeypatch):
     monkeypatch.delenv("HFVRP_STRICT", raising=False)
     config = yaml.safe_load((book / "_config.yml").read_text(encoding="utf-8"))
-    config["execute"]["stderr_output"] = "warn"  # As in a copy of the first release.
+    config["execute"]["stderr_output"] = "warn"  # As in a copy made by hfvrp 0.1.
     (book / "_config.yml").write_text(yaml.safe_dump(config))
     (book / "_toc.yml").write_text(
         "format: jb-book\nroot: book/index\nchapters:\n"

@@ -161,9 +161,12 @@ def test_a_satisfaction_floor_is_met_at_least_cost(floor):
 @pytest.mark.parametrize("seed", range(12))
 def test_planned_charging_is_bounded_from_below(seed):
     case = varied_case(seed, 5).with_overrides({"charging": {"policy": "planned", "partial": seed % 2 == 1}})
-    result = solve(case)
-    assert faults(result, optimum(case)) == []
-    assert result.optimal or rules_out_every_plan(result) or "charging.policy" in result.notes[0]
+    result, least = solve(case), optimum(case)
+    assert faults(result, least) == []
+    assert result.evaluation.total_cost == pytest.approx(least)
+    assert result.lower_bound > 0
+    assert result.optimal == (result.lower_bound == pytest.approx(least))
+    assert result.optimal != any("charging.policy" in note for note in result.notes)
 
 
 def test_best_departure_gets_a_plan_and_a_reason_but_no_bound():

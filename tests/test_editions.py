@@ -17,6 +17,7 @@ from hfvrp.io.bundled import COMPENDIUM
 from hfvrp.study.claims import paper
 from hfvrp.study.claims.rule import VERDICTS
 from hfvrp.study.pages import chapter as chapters
+from hfvrp.study.pages.published import PUBLISHED
 
 NAME = "09-fleet"
 FINDING = '{% call(run) finding("09-fleet") %}Costs {{ run.headline.yuan }}.{% endcall %}'
@@ -27,7 +28,7 @@ class Book:
 
     def __init__(self, folder, monkeypatch):
         self.source, self.out, self.monkeypatch = folder, folder / "out", monkeypatch
-        self.published = folder / record.PUBLISHED
+        self.published = folder / PUBLISHED
         (folder / "notebooks").mkdir()
         self.notebook = Notebook(folder / "notebooks" / f"{NAME}.ipynb", "Fleet", ())
         monkeypatch.setenv("HFVRP_OUT", str(self.out))
@@ -126,7 +127,8 @@ def test_a_chapter_with_nothing_published_shows_its_own_run_alone(book):
     assert ("not part of this build" in book.page(), book.front()) == (True, "")
 
 
-def test_results_as_the_first_release_published_them_are_shown(book):
+def test_results_that_were_published_without_a_layout_or_a_headline_are_shown(book, monkeypatch):
+    monkeypatch.delenv("HFVRP_STRICT", raising=False)
     for newer in (record.SHOWN, "headline.csv"):
         (book.published / NAME / newer).unlink()
     record.write_runs(
@@ -134,7 +136,9 @@ def test_results_as_the_first_release_published_them_are_shown(book):
     )
     book.run(222)
     assert in_order(book.page(), "other code", "111 yuan", "222 yuan", ">222<", ">111<")
-    assert in_order(book.front(), "Costs 222", "111 yuan")
+    assert in_order(
+        book.front(), "Costs 222", "not be written from the published", "headline.csv", "111 yuan"
+    )
     (book.published / NAME / "levels.csv").write_text("older\n1\n")
     template = FINDING.replace("headline.yuan", 'table("levels").query("yuan > 0").size')
     assert findings.render(template, book.source).startswith("Costs 1.")
@@ -142,11 +146,54 @@ def test_results_as_the_first_release_published_them_are_shown(book):
     assert ">111<" in book.page()
 
 
-def test_a_finding_that_a_strict_build_cannot_write_fails_it(book, monkeypatch):
+@pytest.mark.parametrize("edition", ["out/tables", PUBLISHED])
+def test_a_finding_that_a_strict_build_cannot_write_fails_it(book, monkeypatch, edition):
     monkeypatch.setenv("HFVRP_STRICT", "1")
-    (book.out / "tables" / NAME / "headline.csv").unlink()
+    (book.source / edition / NAME / "headline.csv").unlink()
     with pytest.raises(FileNotFoundError):
         book.front()
+
+
+@pytest.mark.parametrize(
+    "misspelt",
+    ["headline.yaun", 'table("yaun")', 'table("levels").loc[0, "yaun"]', 'table("levels").query("yaun > 0")'],
+)
+def test_a_finding_that_cannot_be_written_is_named_on_its_page(book, monkeypatch, misspelt):
+    monkeypatch.delenv("HFVRP_STRICT", raising=False)
+    page = findings.render(FINDING.replace("headline.yuan", misspelt), book.source)
+    assert in_order(page, "could not be written", NAME, "yaun")
+
+
+@pytest.mark.parametrize(
+    "edited",
+    ["hfvrp/study/claims/rule.py", "hfvrp/model/costs.py", "hfvrp/plots/maps.py", "data/params/market.yml"],
+)
+def test_results_are_of_other_code_after_any_edit_that_could_change_them(edited, tmp_path):
+    (file := tmp_path / edited).parent.mkdir(parents=True)
+    hashes = set()
+    for text in ("before", "after"):
+        file.write_text(text)
+        hashes.add(record.book_code(tmp_path / "hfvrp", tmp_path / "data"))
+    assert len(hashes) == 2
+
+
+def test_a_chapter_reads_published_tables_only_in_place_of_absent_ones_for_the_same_inputs(book, monkeypatch):
+    def read(**inputs):
+        said.clear()
+        table = chapters.Chapter("17-verdicts", **inputs).read(NAME, "evidence")
+        return None if table is None else table["yuan"][0], "".join(said)
+
+    book.run(222)
+    monkeypatch.chdir(book.source / "notebooks")
+    said = []
+    monkeypatch.setattr(chapters, "display", lambda content, raw: said.extend(content.values()))
+    assert read() == (222, "")
+    shutil.rmtree(book.out)
+    yuan, notice = read()
+    assert (yuan, "the published full run" in notice) == (111, True)
+    for other in ({"case": "c101-40"}, {"overrides": {"prices.fuel_per_l": 9}}):
+        yuan, notice = read(**other)
+        assert (yuan, "lacks the results" in notice) == (None, True)
 
 
 def test_a_table_without_a_name_can_be_downloaded_and_its_text_stays_text(book):

@@ -64,7 +64,9 @@ def test_an_option_that_a_fork_lacks_is_refused(fork, tmp_path):
 
 
 def test_the_algorithm_of_its_guide_runs(fork, monkeypatch):
-    (source,) = re.findall(r"```python\n(.*?)```", (fork / "book/guide-algorithm.md").read_text(), re.DOTALL)
+    (source,) = re.findall(
+        r"```python\n(.*?)```", (fork / "book/guide-algorithm.md").read_text("utf-8"), re.DOTALL
+    )
     module = ModuleType("iterated")
     exec(source, vars(module))
     monkeypatch.setitem(sys.modules, "iterated", module)

@@ -14,11 +14,13 @@ from hfvrp.book.extension import PLACEHOLDER
 from hfvrp.book.notebooks import find, read_notebooks
 from hfvrp.io.bundled import COMPENDIUM, DATA
 from hfvrp.model.settings import OWN_ALGORITHMS
+from hfvrp.study.claims import paper
 from hfvrp.study.pages import chapter
 from tests.cases import EXAMPLES
 
 NOTEBOOKS = read_notebooks(COMPENDIUM)
 ON_OWN_ORDERS = [each for each in NOTEBOOKS if not each.paper_only]
+MEASURING = set(paper.claims()["chapter"])
 REAL_ROADS = EXAMPLES / "extended" / "smooth"
 TOLL = """
 import hfvrp
@@ -93,13 +95,21 @@ def test_an_override_changes_the_results(notebook, run):
     assert "prices.fuel_per_l = 11.25" in shown
     assert "**Answer.**" in shown
     assert before != after
+    assert ("evidence.csv" in after) == (notebook.name in MEASURING)
 
 
 @pytest.mark.parametrize("notebook", ON_OWN_ORDERS, ids=name_of)
 def test_a_chapter_runs_on_the_starter_table(notebook, run):
     shown, tables = run(notebook, "own", case=str(DATA / "starter/orders.csv"))
     assert "cases = orders.csv" in shown
-    assert "evidence.csv" not in tables or len(tables["evidence.csv"].splitlines()) == 1
+    assert "evidence.csv" not in tables
+    assert ("gives no verdicts" in shown) == (notebook.name in MEASURING)
+
+
+def test_the_verdicts_opened_alone_are_the_published_ones(run):
+    shown, tables = run("verdicts", "alone")
+    assert "uses the published full run" in shown
+    assert tables["tally.csv"] == without_timings(DATA / "results/17-verdicts/tally.csv")
 
 
 def read(tables, name):

@@ -14,11 +14,11 @@ from hfvrp.book import record
 from hfvrp.book.execute import execute
 from hfvrp.book.notebooks import Notebook, design, find, read_notebooks, with_dependents
 from hfvrp.book.site import write_site
-from hfvrp.io.bundled import DATA
 from hfvrp.io.inputs import CaseInputs
 from hfvrp.model.errors import InputError
 from hfvrp.study.pages.chapter import Chapter, set_aside
 from hfvrp.study.pages.check import differences
+from hfvrp.study.pages.published import PUBLISHED
 from hfvrp.study.runs.runner import check_scheduler
 
 DEFAULT_OUT = Path("_build")
@@ -55,7 +55,7 @@ def build(
     finished: Callable[[str, float], None] = lambda chapter, seconds: None,
 ) -> list[str]:
     """Build the book in `source` into OUT/html. With `check`, returns how it differs from data/results."""
-    notebooks, published, out = read_notebooks(source), source / record.PUBLISHED, out.resolve()
+    notebooks, published, out = read_notebooks(source), source / PUBLISHED, out.resolve()
     left_out = _left_out(notebooks, settings)
     asked = [find(notebooks, wanted).name for wanted in only]
     for name in asked:
@@ -83,7 +83,7 @@ def build(
             "settings": settings.as_recorded(),
             "cold_cache": not any(cache.glob("*")),
             **record.machine(),
-            "code": record.package_code() + record.fingerprint(DATA, ["cases/*/*", "paper/*.yml"]),
+            "code": record.book_code(),
         }
         environment = {"HFVRP_OUT": str(out), "HFVRP_RUNS": str(cache)}
         environment |= {"HFVRP_SCHEDULER": scheduler} if scheduler else {}

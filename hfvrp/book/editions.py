@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from hfvrp.book.record import PUBLISHED, SHOWN, Runs, read_runs
+from hfvrp.book.record import SHOWN
 from hfvrp.study.pages.chapter import ANSWER, PROFILES
 from hfvrp.study.pages.check import UNCHECKED, read_table
+from hfvrp.study.pages.published import PUBLISHED, Runs, read_runs
 from hfvrp.study.pages.table_html import table_html
 
 MOST_ROWS = 60  # A longer table that comes without its layout is only offered as a file.
@@ -24,6 +25,7 @@ WORDS = {
         "alone": "From {}.",
         "same": "From {}. The same comes from {}.",
         "beside": "From {}. Compare {}.",
+        "lacking": "This finding could not be written from {}: {}",
     },
     "zh": {
         "published": "已发布的运行（{profile}）",
@@ -34,6 +36,7 @@ WORDS = {
         "alone": "数据来自{}。",
         "same": "数据来自{}。{}结果相同。",
         "beside": "数据来自{}。可对照{}。",
+        "lacking": "无法根据{}写出这条结论：{}",
     },
 }
 
@@ -80,7 +83,7 @@ class Edition:
         return dict(self.table("headline").to_numpy())
 
     def shown(self) -> list[dict[str, Any]]:
-        """The published tables as their page showed them. The first release kept only their CSV files."""
+        """The published tables as their page showed them, or else laid out from their CSV files."""
         if (self.folder / SHOWN).is_file():
             return json.loads((self.folder / SHOWN).read_bytes())
         found = []

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Callable
+from html import escape
 from itertools import groupby
 from pathlib import Path
 
 import jinja2
 import yaml
+from pandas.errors import UndefinedVariableError
 
-from hfvrp.book.editions import Edition, Editions, editions
+from hfvrp.book.editions import WORDS, Edition, Editions, editions
 from hfvrp.study.claims.rule import VERDICTS
 from hfvrp.study.pages.prose import literal, unbroken
 from hfvrp.study.runs.cache import output_folder
@@ -35,19 +37,22 @@ def render(page: str, folder: Path) -> str:
 def finding(
     chapter: str, caller: Callable[[Edition], str], unfolded: bool = False, language: str = "en"
 ) -> str:
-    """What `caller` writes from each edition of a chapter. One that lacks a table or a column is left out.
+    """What `caller` writes from each edition of a chapter. A missing table or column is named instead.
 
     In a page: `{% call(run) finding("09-fleet") %} ... {{ run.headline.vehicles }} ... {% endcall %}`
     """
-    found, texts = editions(chapter, source_folder(), output_folder()), {}
+    found, texts, faults = editions(chapter, source_folder(), output_folder()), {}, ""
     for edition in found.ranked:
         try:
             texts[edition.published] = caller(edition).strip()
-        except (FileNotFoundError, KeyError, NameError, jinja2.UndefinedError):
-            if os.environ.get("HFVRP_STRICT") and not (edition.published or edition.settings):
+        except (FileNotFoundError, KeyError, UndefinedVariableError, jinja2.UndefinedError) as error:
+            if os.environ.get("HFVRP_STRICT") and not edition.settings:
                 raise
+            cause = f"no {Path(error.filename).name}" if isinstance(error, OSError) else repr(error)
+            said = WORDS[language]["lacking"].format(edition.label(language), f"{chapter}, {cause}")
+            faults += f'\n<p class="edition">{escape(said, False)}</p>\n'
     found = found._replace(ranked=tuple(each for each in found.ranked if texts.get(each.published)))
-    return _beside(found, [texts[each.published] for each in found.ranked], unfolded, language)
+    return _beside(found, [texts[each.published] for each in found.ranked], unfolded, language) + faults
 
 
 def answers(*chapters: str) -> str:

@@ -5,10 +5,10 @@ import shutil
 from pathlib import Path
 
 from hfvrp.book.notebooks import SOURCES
-from hfvrp.book.record import PUBLISHED
 from hfvrp.io.bundled import COMPENDIUM, DATA
 from hfvrp.model.errors import InputError
 from hfvrp.model.parameters import Parameters
+from hfvrp.study.pages.published import PUBLISHED
 
 TABLE, PARAMS = "orders.csv", "params.yml"
 

@@ -16,11 +16,11 @@ from typing import Any
 import nbformat
 from boltons.fileutils import atomic_save
 
+from hfvrp.io.bundled import DATA
 from hfvrp.model.errors import InputError
+from hfvrp.study.pages.published import RECORD, Runs, read_runs
 
-RECORD = "runs.json"
 SHOWN = "shown.json"  # Beside a chapter's published tables: how its page showed them.
-PUBLISHED = Path("data", "results")
 PACKAGE = Path(__file__).resolve().parents[1]
 PACKAGES = (
     "hfvrp",
@@ -33,17 +33,6 @@ PACKAGES = (
     "papermill",
     "jupyter-book",
 )
-
-Runs = dict[str, dict[str, Any]]  # By chapter: its settings, seconds, date, hardware, versions and hashes.
-
-
-def read_runs(folder: Path) -> Runs:
-    try:
-        return json.loads((folder / RECORD).read_bytes())
-    except FileNotFoundError:
-        return {}
-    except ValueError as error:
-        raise InputError(f"{folder / RECORD}: {error}") from None
 
 
 def write_runs(folder: Path, runs: Runs) -> None:
@@ -67,6 +56,12 @@ def machine() -> dict[str, Any]:
 def package_code(package: Path = PACKAGE) -> str:
     """A hash of all the code between a case's file and its plan."""
     return fingerprint(package, [f"{layer}/**/*.py" for layer in ("io", "model", "kernel", "solvers")])
+
+
+def book_code(package: Path = PACKAGE, data: Path = DATA) -> str:
+    """A hash of all that a chapter's results come from, besides its notebook and its settings."""
+    code = fingerprint(package, ["*.py", *(f"{layer}/**/*.py" for layer in ("study", "report", "plots"))])
+    return package_code(package) + code + fingerprint(data, ["cases/*/*", "params/*.yml", "paper/*.yml"])
 
 
 def fingerprint(folder: Path, patterns: Iterable[str]) -> str:

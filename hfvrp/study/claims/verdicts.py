@@ -147,9 +147,9 @@ def _rounded(row: Any) -> str:
     return ours if len(set(texts)) == 1 else f"{ours} ({' to '.join(texts) or 'one seed'})"
 
 
-def gather(tables: Path) -> pd.DataFrame:
-    """The evidence that the chapters have saved below `tables`, with the number of each row's claim."""
-    saved = [pd.read_csv(file) for file in sorted(tables.rglob("*evidence.csv"))]
+def gather(tables: Path, *others: Path) -> pd.DataFrame:
+    """The evidence that the chapters have saved below these folders, with the number of each row's claim."""
+    saved = [pd.read_csv(file) for each in (tables, *others) for file in sorted(each.rglob("*evidence.csv"))]
     saved = [part for part in saved if len(part) and set(COLUMNS) - {"assumed"} <= set(part.columns)]
     return _judged(pd.concat(saved, ignore_index=True) if saved else Evidence().table())
 
@@ -208,9 +208,9 @@ def decide(
 
 
 def verdicts(evidence: pd.DataFrame) -> pd.DataFrame:
-    """The tally that notebooks of version 0.1 describe. New ones call `decide`.
+    """A looser tally than that of `decide`, in which each claim takes the case that is kindest to it.
 
-    Each claim takes the case that is kindest to it, and what is inconclusive counts as not reproduced.
+    What is inconclusive counts as not reproduced.
     """
     claims, cases = paper.claims(), _by_case(evidence).replace(INCONCLUSIVE, NOT_REPRODUCED)
     cases[""] = np.where(claims["untestable"] == "", NOT_RUN, UNTESTABLE)

@@ -28,6 +28,7 @@ from hfvrp.study.claims.paper import DECLARED_CASE
 from hfvrp.study.pages.check import UNCHECKED
 from hfvrp.study.pages.export import IMAGES
 from hfvrp.study.pages.prose import listed, literal, unbroken
+from hfvrp.study.pages.published import published_run
 from hfvrp.study.pages.settings import shaped_like
 from hfvrp.study.pages.table_html import HEADINGS, Formats, has_labels, table_html, table_latex
 from hfvrp.study.runs.cache import output_folder
@@ -279,10 +280,30 @@ class Chapter:
         place = {name: number for number, name in enumerate(self.cases)}
         return table.iloc[table.index.get_level_values(0).map(place).argsort(kind="stable")]
 
+    def published(self, *chapters: str) -> list[Path]:
+        """The folders of published tables that stand in for those `chapters` which have not run here.
+
+        The page says so. Results stand in only if they came from this run's case and parameters.
+        """
+        absent = [name for name in chapters if not (self._tables.parent / name).is_dir()]
+        found = {name: run for name in absent if (run := published_run(name, self.inputs))}
+        if found:
+            profiles = listed(sorted({profile for _, profile in found.values()}))
+            self.say(
+                f"**This page uses the published {profiles} run for {listed(map(literal, found))}**, "
+                "which did not run here. Those results are kept in `data/results`."
+            )
+        if lacking := [literal(name) for name in absent if name not in found]:
+            self.say(
+                f"**This page lacks the results of {listed(lacking)}**, which did not run here. None were "
+                "published for these settings, so run `hfvrp book` with them."
+            )
+        return [folder for folder, _ in found.values()]
+
     def read(self, chapter: str, name: str) -> pd.DataFrame | None:
-        """A table that another chapter saved, if it has run. List it under `needs` in the metadata."""
-        path = self._tables.parent / chapter / f"{name}.csv"
-        if not path.is_file():
+        """A table that another chapter saved, or else `published`. List it under `needs` in the metadata."""
+        (folder,) = self.published(chapter) or [self._tables.parent / chapter]
+        if not (path := folder / f"{name}.csv").is_file():
             return None
         return pd.read_csv(path).rename(columns=lambda column: column.removesuffix(UNCHECKED))
 
