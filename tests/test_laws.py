@@ -11,6 +11,7 @@ from hfvrp import plots
 from hfvrp.io.terms import load_terms
 from hfvrp.model import diagnosis
 from hfvrp.model.diagnosis import diagnose
+from hfvrp.study.runs.pool import Pool
 from tests.test_terms import PLAN, town
 
 ELECTRIC = {"routes": [{"vehicle": "electric", "stops": ["near", "far"]}]}
@@ -191,3 +192,23 @@ def test_a_rest_is_drawn_apart_from_service():
     figure = plots.schedule(hfvrp.evaluate(town().with_terms(rest()), PLAN))
     bars = {each.get_label(): [bar.get_width() for bar in each] for each in figure.axes[0].containers}
     assert bars["rest"] == [30] and 30 not in bars.get("service", [])
+
+
+def test_a_pool_of_plans_heeds_the_terms_of_the_whole_plan(tmp_path, monkeypatch):
+    @hfvrp.plan_cost
+    def per_km(plan):
+        return plan.distance_km
+
+    @hfvrp.plan_rule
+    def quota(plan, kg=100.0):
+        return plan.co2_kg - kg
+
+    monkeypatch.setenv("HFVRP_JOBS", "1")
+    monkeypatch.setenv("HFVRP_RUNS", str(tmp_path))
+    case = town().with_terms(per_km, quota)
+    assert not hfvrp.evaluate(case, PLAN).feasible
+    pool = Pool(case, [case], hire=400)
+    pool.scout(["electric"], iterations=20)
+    assert pool.costs([0], {})[0].dropna().to_dict() == pytest.approx(
+        {"1 × electric": hfvrp.evaluate(case, ELECTRIC).total_cost}
+    )

@@ -11,7 +11,7 @@ import pandas as pd
 
 from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError
-from hfvrp.model.evaluation import evaluate_route
+from hfvrp.model.evaluation import evaluate_route, plan_amounts
 from hfvrp.model.plan import Plan, Route
 from hfvrp.study.runs.runner import Run, figures, run_all
 from hfvrp.study.runs.tariff import HIRED, ITEMS, Tariff, for_hire, with_hire
@@ -28,12 +28,21 @@ class Entry(NamedTuple):
     quantities: np.ndarray
 
 
+def _with_plan_terms(case: Case, entries: list[Entry]) -> Iterator[Entry]:
+    """Those that keep the rules of the whole plan, with its costs among their other yuan."""
+    for routes, quantities in entries:
+        amounts = plan_amounts(case, [evaluate_route(case, route)[0] for route in routes])
+        if not any(amount for term, amount in amounts.items() if term.is_rule):
+            yield Entry(routes, quantities + sum(amounts.values()) * (np.array(ITEMS) == "other"))
+
+
 class Pool:
     """Plans for each of the `days`, which are changed copies of `case`. Days are named by their place.
 
     A fleet can drive any plan for which it has the trucks, and hires the diesel trucks that it lacks. So a
     search for one fleet at one set of prices serves all the others too. `unplanned` has the reason for each
-    day that has no plan, and `prices` has the case's own prices, as `Tariff` names them.
+    day that has no plan, and `prices` has the case's own prices, as `Tariff` names them. In the bills,
+    a user's terms keep the amounts that they have at the case's own prices.
     """
 
     def __init__(self, case: Case, days: Iterable[Case], hire: float) -> None:
@@ -63,8 +72,8 @@ class Pool:
             )
         for day, result in enumerate(run_all(runs)):
             if result.found:
-                self._add(day, result.best)
                 self.unplanned.pop(day, None)
+                self._add(day, result.best)
             elif not self._entries[day]:
                 self.unplanned[day] = figures(result)["reason"]
 
@@ -141,7 +150,16 @@ class Pool:
                 f"{fleets:,} fleets, over the limit of {MOST_FLEETS:,}. List fewer types, or fewer orders."
             )
         choices = [list(self._drivers(self.days[day], route)) for route in plan.routes]
-        entries = [*self._entries[day], *self._shared_out(choices, self._rates[-1])]
+        found = self._shared_out(choices, self._rates[-1])
+        if self.days[day].plan_terms:  # Sharing out is blind to them, so the search's own choice stays in.
+            own = [
+                [each for each in drivers if each.routes[0].vehicle == route.vehicle.removesuffix(HIRED)]
+                for route, drivers in zip(plan.routes, choices, strict=True)
+            ]
+            found = _with_plan_terms(self.days[day], [*found, *self._shared_out(own, self._rates[-1])])
+        if not (entries := [*self._entries[day], *found]):
+            self.unplanned[day] = "No plan in the pool keeps the rules of the whole plan."
+            return
         # Of the plans that use the same trucks, keep the cheapest at each set of prices.
         uses = [self._count(entry.routes) for entry in entries]
         costs = pd.DataFrame(np.array([entry.quantities for entry in entries]) @ np.array(self._rates).T)
