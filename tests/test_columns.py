@@ -44,17 +44,20 @@ def table(header, *cells):
         (table("Von", "", "8:00", "9:30"), "ready", [480, 570]),
         (table("ready,Latest drop", "0,900", "480,540", "480,600"), "due", [540, 600]),
         (table("Slot", "", "8:00-9:00", "9:30-11:00"), "window", [480, 540, 570, 660]),
+        (table("Fenster", "", "480-540", "570-660"), "window", [480, 540, 570, 660]),
+        (table("delivery,Frist", "0,1080", "90,600", "80,735"), "due", [600, 735]),
+        (table("Gewicht", "0", "80", "70"), "delivery", [80, 70]),
         (table("Entladen (min)", "", "30", "15"), "service", [30, 15]),
         (table("Stop time (h)", "", "0.5", "0.25"), "service", [30, 15]),
     ],
 )
 def test_a_column_that_looks_needed_stops_the_run_and_its_flags_work(load, text, name, right):
     message = refusal(load, text)
-    flags = shlex.split(re.search(r"Then add (.*)\. If", message)[1].split(" or ")[0])
+    flags = shlex.split(re.search(r"Without one, add (.*?) or ", message)[1])
     assert flags[1].startswith(f"{name}=")
     case = load(text, columns=parse_columns(flags[1::2]))
     assert values(case, *(["ready", "due"] if name == "window" else [name])) == right
-    none = parse_columns(message.rpartition(", add ")[2].split()[1::2])
+    none = dict.fromkeys(re.findall(r"--column (\w+)=none", message))
     assert any("Not used" in note for note in load(text, columns=none).notes)
 
 
@@ -65,6 +68,8 @@ def test_columns_that_only_inform_do_not_stop_the_run(load):
     own = "demand,delivery amount,plate,amount due,delivery zone,order date"
     case = load(table(own, ",,,,,", "5,90,12,90,3,2026-03-02 00:00", "7,80,14,80,4,2026-03-02 00:00"))
     assert values(case, "delivery", "due") == [5, float("inf"), 7, float("inf")]
+    case = load(table("demand,due,crates,Tel", "0,1080,,", "50,600,5,020-555", "70,700,8,020-560"))
+    assert values(case, "ready") == [0, 0]
 
 
 def test_a_header_that_comes_twice_keeps_both_columns(load):
@@ -120,14 +125,14 @@ def test_coordinates_in_one_cell_of_unknown_order(load):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (table("ready,due", "6,18", "14,15", "9,10"), "to 'ready' and 'due' and to any service time"),
-        (table("ready,due (h)", "6,18", "14,15", "9,10"), "'ready (h)'"),
-        (table("ready (h),due", "6,18", "14,15", "9,10"), "'due (h)'"),
-        (table("ready (h),due (h),service", "6,18,0", "14,15,0.5", "9,10,1"), "'service (h)'"),
-        (table("ready,due", "6,18:00", "14,15:00", "9,10:00"), "14 among clock times"),
+        (table("ready,due", "6,18", "14,15", "9,10"), "`units: {ready: h, due: h}`"),
+        (table("ready,due (h)", "6,18", "14,15", "9,10"), "`units: {ready: h}`"),
+        (table("ready (h),due", "6,18", "14,15", "9,10"), "`units: {due: h}`"),
+        (table("ready (h),due (h),service", "6,18,0", "14,15,0.5", "9,10,1"), "`units: {service: h}`"),
+        (table("ready,due", "6,18:00", "14,15:00", "9,10:00"), "6 among clock times"),
         (table("ready,due", "0,64800", "28800,32400", "30600,36000"), "look like seconds"),
-        (table("delivery (t),pickup", "0,0", "0.4,0.1", "0.3,0.2"), "'pickup (t)'"),
-        ("x (m),y\n0,0\n500,700", "'y (m)'"),
+        (table("delivery (t),pickup", "0,0", "0.4,0.1", "0.3,0.2"), "`units: {pickup: t}`"),
+        ("x (m),y\n0,0\n500,700", "`units: {y: m}`"),
     ],
 )
 def test_values_that_only_make_sense_in_another_unit(load, text, cause):
@@ -137,15 +142,15 @@ def test_values_that_only_make_sense_in_another_unit(load, text, cause):
 @pytest.mark.parametrize(
     ("text", "fix"),
     [
-        (table("delivery", "0", "0.4", "0.8"), "'delivery (t)'"),
-        (table("delivery", "0", "40000", "80000"), "'delivery (g)'"),
-        (table("service", "0", "0.25", "0.5"), "'service (h)'"),
-        (table("service", "0", "600", "900"), "'service (s)'"),
-        (table("ready,due (min)", "0,1200", "8,600", "9,700"), "'ready (h)'"),
-        ("x,y\n0,0\n12000,3", "'x (m)'"),
+        (table("delivery", "0", "0.4", "0.8"), "`units: {delivery: t}`"),
+        (table("delivery", "0", "40000", "80000"), "`units: {delivery: g}`"),
+        (table("service", "0", "0.25", "0.5"), "`units: {service: h}`"),
+        (table("service", "0", "600", "900"), "`units: {service: s}`"),
+        (table("ready,due (min)", "0,1200", "8,600", "9,700"), "`units: {ready: h}`"),
+        ("x,y\n0,0\n12000,3", "`units: {x: m, y: m}`"),
         ("id,x,y\nD,0,0\n007,1,1\n7,1,1", "'007' and '7'"),
         (table("体积", "0", "5", "5"), "capacity_m3"),
-        (table("Gewicht", "0", "0.8", "0.7"), "--column delivery=HEADER"),
+        (table("Etage", "1", "4", "2"), "--column delivery=HEADER"),
     ],
 )
 def test_what_is_only_unusual_gets_a_warning(load, text, fix):

@@ -47,7 +47,7 @@ def test_colab_need_not_replace_what_it_has_loaded():
 def test_an_old_chardet_is_not_asked_to_guess(tmp_path, monkeypatch):
     monkeypatch.setattr(text, "CAN_GUESS", False)
     assert text.read_text(write(tmp_path / "a.csv", "天河店")) == "天河店"
-    assert "UTF-8" in refusal(text.read_text, write(tmp_path / "a.csv", "天河店".encode("gb18030")))
+    assert "encoding: " in refusal(text.read_text, write(tmp_path / "a.csv", "天河店".encode("gb18030")))
 
 
 @pytest.mark.parametrize(

@@ -129,7 +129,7 @@ def test_km_and_minutes_in_the_orders_workbook(labelled, tmp_path):
     case = hfvrp.load_case(path, matrix=path, minutes=path)
     assert (case.distances == KM).all() and (case.minutes == 2 * KM).all()
     write_workbook(path, Orders=orders, Sheet2=rows(MATRIX), Sheet3=rows(2 * MATRIX))
-    assert "Name its tab 'minutes'" in refusal(hfvrp.load_case, path, matrix=path, minutes=path)
+    assert "sheet: Sheet3}`" in refusal(hfvrp.load_case, path, matrix=path, minutes=path)
 
 
 @pytest.mark.parametrize(

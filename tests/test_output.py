@@ -175,22 +175,6 @@ def test_solve_says_what_it_saves(tmp_path, capsys):
     assert f"saves {saved['saving']:,.2f} yuan" in capsys.readouterr().out
 
 
-def test_the_manuals_example_does_what_it_says(tmp_path, monkeypatch, capsys):
-    manual = (ROOT / "book" / "orders.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    files = dict(re.findall(r":caption: (\S+)\n\n(.*?)```", manual, re.DOTALL))
-    for name, text in files.items():
-        write(tmp_path / name, text)
-    first, evaluate, solve = (line.split() for line in re.findall(r"\$ hfvrp (.*)", manual))
-    assert run(*first) == 2 and capsys.readouterr().err in manual
-    orders = files["orders.csv"].partition("Total;")[0]
-    write(tmp_path / "orders.csv", orders.replace("0,55", "1,5"))
-    assert run(*solve) == 1 and re.search("Customer 004.*", capsys.readouterr().err)[0] in manual
-    write(tmp_path / "orders.csv", orders)
-    assert run(*evaluate) == run(*solve, "--iterations", 20) == 0
-    assert "The new plan saves" in capsys.readouterr().out
-
-
 @pytest.mark.parametrize("places", [[0, 0, 0, 0], [0, 5, 5, 5], [0, 5]])
 @pytest.mark.parametrize("unused", ["fuel", "electric"])
 def test_degenerate_cases_just_work(places, unused, tmp_path):

@@ -114,6 +114,12 @@ def test_merged_cells_count_in_each_row(tmp_path):
     [
         ("Cafés", "cp1252"),
         ("Größe", "cp1252"),
+        ("Épicerie du Marché Crêperie Noël", "cp1252"),
+        ("Señor Peña Panadería López", "cp1252"),
+        ("Łódź Kraków Gdańsk", "cp1250"),
+        ("Αποθήκη Κατάστημα", "cp1253"),
+        ("Şişli Kadıköy Beşiktaş", "cp1254"),
+        ("東京倉庫さくら店", "cp932"),
         ("A店", "gb18030"),
         ("天河店", "gb18030"),
         ("台北門市", "big5"),
@@ -153,7 +159,7 @@ REFUSED = {
     "row 7: this looks like a totals row": TEXT + "\n,,,,1290.5,20",
     "could be 1.25 or 1250": "x;y;delivery\n0;0;0\n1;1;1.250",
     "unknown unit 'boxes'": TEXT.replace("delivery", "delivery (boxes)"),
-    "Did you mean 'delivery'": TEXT.replace("delivery", "delivry"),
+    "`columns: {delivery: delivry}`": TEXT.replace("delivery", "delivry"),
     "also means delivery": TEXT.replace("delivery,pickup", "demand,weight"),
     "'NaN' is not a number": TEXT.replace("1250", "NaN"),
     "'inf' is not a number": TEXT.replace("570", "inf"),
@@ -163,7 +169,7 @@ REFUSED = {
     "there is no depot": TEXT.replace("depot", "customer"),
     "a second depot": TEXT.replace("charger", "depot"),
     "closes (09:00) before it opens (13:00)": TEXT.replace("780,840", "13:00,9:00"),
-    "the first row is the depot, but has an order": "x,y,demand\n1,1,5\n2,2,5",
+    "the first row has an order. In a case file, write `depot: {x: X, y: Y}`": "x,y,demand\n1,1,5\n2,2,5",
     "row 3: 10 cells under 9 headers": TEXT.replace("12.5", "12,5"),
     "row 3: a quote": TEXT.replace(",10\n", ',"10\n'),
     "no header row": as_text(ROWS),
@@ -197,14 +203,14 @@ def test_all_faults_come_at_once_by_row_and_column(tmp_path):
     lines = refusal(
         hfvrp.load_case, write_workbook(tmp_path / "a.xlsx", Orders=[["Title"], *rows])
     ).splitlines()
-    assert [line.split(": ")[0].strip() for line in lines[1:]] == [
+    assert [line.split(": ")[0].strip() for line in lines[1:-1]] == [
         "row 4, column 'x'",
         "row 4, column 'delivery'",
         "row 5, column 'delivery'",
         "row 5, column 'x'",
         "row 6, column 'kind'",
     ]
-    assert "formula with no saved value" in lines[3]
+    assert "formula with no saved value" in lines[3] and "skip: [4]" in lines[-1]
 
 
 def test_unused_columns_are_kept_and_mentioned(tmp_path):

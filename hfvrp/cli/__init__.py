@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from hfvrp.cli import book, plans
+from hfvrp.cli import book, inspect, plans
 from hfvrp.cli.streams import deferring_failures
 from hfvrp.model.errors import InputError
 
@@ -19,6 +19,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(inspect.inspect)
 app.command()(plans.solve)
 app.command()(plans.evaluate)
 app.command()(book.book)
@@ -50,4 +51,6 @@ def main() -> None:
             app(prog_name="hfvrp")
         except InputError as error:
             print(f"error: {error}", file=sys.stderr)
+            if "In a case file" in str(error):
+                print("To draft a case file, run: hfvrp inspect TABLE --out case.yml", file=sys.stderr)
             sys.exit(2)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import pandas as pd
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
@@ -101,6 +102,18 @@ def _show_violations(evaluation: Evaluation) -> None:
     for kind, message in evaluation.violations[:MOST_ROWS]:
         _console().print(f"{kind}: {message}", style="red", soft_wrap=True)
     _mention_the_rest(len(evaluation.violations), "violations")
+
+
+def show_inspection(lines: list[str], columns: pd.DataFrame, remarks: list[str]) -> None:
+    console, table = _console(), Table(*columns, box=None)
+    for column in table.columns:
+        column.overflow = "fold"
+    for row in columns.itertuples(index=False):
+        table.add_row(*row)
+    console.print("\n".join(lines), end="\n\n", soft_wrap=True)
+    if table.rows:
+        console.print(table, "")
+    console.print("\n".join(remarks), soft_wrap=True)
 
 
 def show_notes(notes: tuple[str, ...]) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-CASE_HELP = "A built-in case, a table of orders, or a benchmark file."
+CASE_HELP = "A built-in case, a table of orders, a case file, or a benchmark file."
 
 Params = Annotated[
     str | None, Option(metavar="NAME|FILE", help="A named set such as market, or a YAML file.")

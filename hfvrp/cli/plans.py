@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 import hfvrp
 from hfvrp.cli.console import search_progress, show_evaluation, show_notes, show_result
 from hfvrp.cli.options import CASE_HELP, Columns, Matrix, Minutes, Overrides, Params, Roads, Terms
-from hfvrp.io.cases import DEFAULT_CASE
+from hfvrp.io.cases import DEFAULT_CASE, refuse_if_misread
 from hfvrp.io.inputs import CaseInputs
 from hfvrp.report.output import Inputs, check_can_save, summary
 from hfvrp.solvers import ALGORITHMS, DEFAULT_ALGORITHM
@@ -43,6 +43,7 @@ def solve(
     """Find the cheapest plan, and the plans that trade cost for satisfaction."""
     inputs = CaseInputs.among(locals())
     loaded = inputs.load()
+    refuse_if_misread(loaded)
     show_notes(loaded.notes)
     first = None if start is None else hfvrp.load_plan(start, loaded)
     kept: Inputs = (*inputs.files, start)

@@ -10,14 +10,17 @@ import pandas as pd
 
 from hfvrp.io.benchmarks import Benchmark, parse_benchmark
 from hfvrp.io.bundled import builtin_cases, named_parameter_sets
+from hfvrp.io.casefile import SUFFIXES, CaseFile
 from hfvrp.io.legs import DISTANCES, ROADS, TIMES
 from hfvrp.io.limits import MOST_VEHICLE_TYPES, MOST_VEHICLES
 from hfvrp.io.matrices import read_matrix
 from hfvrp.io.params import read_params
-from hfvrp.io.tables import read_nodes
+from hfvrp.io.review import read_orders
+from hfvrp.io.tables import add_notes
 from hfvrp.io.terms import load_terms
 from hfvrp.io.text import is_workbook, read_text
 from hfvrp.model.case import Case
+from hfvrp.model.diagnosis import diagnose
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.layers import layer, override
 from hfvrp.model.nodes import complete
@@ -32,7 +35,7 @@ Table: TypeAlias = str | Path | pd.DataFrame
 
 
 def load_case(
-    case: Table = DEFAULT_CASE,
+    case: Table | Mapping[str, Any] = DEFAULT_CASE,
     params: str | Path | Mapping[str, Any] | None = None,
     overrides: Mapping[str, Any] | None = None,
     matrix: Table | None = None,
@@ -41,52 +44,66 @@ def load_case(
     terms: str | Path | Term | Iterable[Term] | None = None,
     columns: Mapping[str, str | None] | None = None,
 ) -> Case:
-    """Load a built-in case by name, a table of nodes, or a benchmark file.
+    """Load a built-in case by name, a table of nodes, a case file, or a benchmark file.
 
     Later layers win: the defaults, the case's own parameters, `params` (a named set, a file or nested
     values), then `overrides` (dotted keys). `matrix`, `minutes` and `roads` give each leg's km, driving
     minutes and speed curve. `terms` are your own costs and rules, or a Python file of them, which is run.
     `columns` says which header is which column, as in {"delivery": "Net mass", "due": None}.
+    These arguments win over a case file, whose lines may also be given as a dictionary.
     """
     if isinstance(terms, str | Path):  # First, since the parameters may hold settings of its algorithms.
         terms = load_terms(terms)
-    name, source, own = _locate_nodes(case)
-    parameters = layer(Parameters(), own, name)
-    if isinstance(params, Mapping):
-        parameters = layer(parameters, params)
-    elif params is not None:
-        path = _locate(params, named_parameter_sets(), "parameter set")
-        parameters = layer(parameters, read_params(path), str(params))
-    parameters = override(parameters, overrides or {})
-    _check_fleet_size(parameters)
+    name, file, benchmark, own = locate(case)
+    given = {"matrix": matrix, "minutes": minutes, "roads": roads}
+    file = file.with_files(**given).with_lines({"columns": dict(columns or {})})
+    parameters = parameters_of(file, own, name, params, overrides)
     terms = tuple(terms) if isinstance(terms, Iterable) else () if terms is None else (terms,)
 
-    if not isinstance(source, Benchmark):
-        nodes, km = read_nodes(source, columns, parameters, matrix is not None, bool(terms)), None
+    if benchmark is None:
+        nodes, km = read_orders(file, parameters, bool(terms)).checked(), None
     elif columns:
         raise InputError(f"{name}: --column is for a table of orders, and this is a benchmark file")
     else:
-        nodes, km = complete(source.nodes, name), source.matrix
-        if source.rounds and matrix is None and parameters.distance.rounding == "none":
-            _add_notes(nodes, [ROUNDING_NOTE])
-    if matrix is not None:
-        km, notes = read_matrix(matrix, nodes, DISTANCES)
-        _add_notes(nodes, notes)
+        nodes, km = complete(benchmark.nodes, name), benchmark.matrix
+        if benchmark.rounds and matrix is None and parameters.distance.rounding == "none":
+            add_notes(nodes, [ROUNDING_NOTE])
+    if file.matrix:
+        km, notes = read_matrix(file, nodes, DISTANCES)
+        add_notes(nodes, notes)
     # The matrices know the orders as they were before any was split.
     whole = override(parameters, {"dispatch.split_loads": False})
-    loaded = Case(nodes, whole, name, km, terms=terms)
-    if roads is None and "roads" in own and isinstance(source, Path):  # A case's folder may bring its own.
-        roads = next(source.parent.glob("roads.csv"), None)
-    legs: dict[str, Any] = {}
-    for given, quantity in ((minutes, TIMES), (roads, ROADS)):
-        if given is not None:
-            legs[quantity.name], notes = read_matrix(given, loaded, quantity)
-            _add_notes(nodes, notes)
+    loaded, legs = Case(nodes, whole, name, km, terms=terms), dict[str, Any]()
+    for quantity in (quantity for quantity in (TIMES, ROADS) if getattr(file, quantity.key)):
+        legs[quantity.name], notes = read_matrix(file, loaded, quantity)
+        add_notes(nodes, notes)
     return replace(loaded, nodes=nodes, params=parameters, **legs) if legs or whole != parameters else loaded
 
 
-def _add_notes(nodes: pd.DataFrame, notes: list[str]) -> None:
-    nodes.attrs["notes"] = tuple(dict.fromkeys([*nodes.attrs.get("notes", ()), *notes]))
+def refuse_if_misread(case: Case) -> None:
+    """If a likely slip of unit could be why there is no plan, that is bad input, and proves nothing."""
+    if case.doubts and diagnose(case):
+        raise InputError.listing(f"{case.name} has no plan as it is read", list(case.doubts))
+
+
+def parameters_of(
+    file: CaseFile,
+    own: Mapping[str, Any],
+    name: str,
+    params: str | Path | Mapping[str, Any] | None,
+    overrides: Mapping[str, Any] | None,
+) -> Parameters:
+    parameters = layer(Parameters(), own, name)
+    stated = file.params if file.params in (None, *named_parameter_sets()) else file.folder / str(file.params)
+    for each in (stated, params):
+        if isinstance(each, Mapping):
+            parameters = layer(parameters, each)
+        elif each is not None:
+            path = _locate(each, named_parameter_sets(), "parameter set")
+            parameters = layer(parameters, read_params(path), str(each))
+    parameters = override(parameters, overrides or {})
+    _check_fleet_size(parameters)
+    return parameters
 
 
 def _check_fleet_size(parameters: Parameters) -> None:
@@ -99,17 +116,18 @@ def _check_fleet_size(parameters: Parameters) -> None:
             )
 
 
-def _locate_nodes(case: Table) -> tuple[str, Path | pd.DataFrame | Benchmark, dict[str, Any]]:
-    """The name, where the nodes are, and the parameters that come with them."""
-    if isinstance(case, pd.DataFrame):
-        return "table", case, {}
+def locate(case: Table | Mapping[str, Any]) -> tuple[str, CaseFile, Benchmark | None, dict[str, Any]]:
+    """The name, how to read the nodes or else the benchmark that has them, and their own parameters."""
+    if isinstance(case, pd.DataFrame | Mapping):
+        return "table", CaseFile.of(case if isinstance(case, Mapping) else {"orders": case}), None, {}
     path = _locate(case, builtin_cases(), "built-in case")
     if (path / "nodes.csv").is_file():
         own = read_params(path / "params.yml") if (path / "params.yml").is_file() else {}
-        return path.resolve().name, path / "nodes.csv", own
-    if path.is_file() and not is_workbook(path) and (found := parse_benchmark(read_text(path), str(path))):
-        return path.name, found, found.params
-    return path.name, path, {}
+        roads = "roads.csv" if "roads" in own and (path / "roads.csv").exists() else None
+        return path.resolve().name, CaseFile.of({"orders": "nodes.csv", "roads": roads}, path), None, own
+    is_text = path.is_file() and not is_workbook(path) and path.suffix.lower() not in SUFFIXES
+    found = parse_benchmark(read_text(path), str(path)) if is_text else None
+    return path.name, CaseFile.at(path), found, found.params if found else {}
 
 
 def _locate(given: str | Path, named: Mapping[str, Path], what: str) -> Path:

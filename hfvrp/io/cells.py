@@ -34,6 +34,18 @@ class Uncalculated(str):
     """A formula whose value the workbook does not hold."""
 
 
+class MaybeUncalculated(str):
+    """Empty text in an .xls workbook, which is also how a formula without a value is stored there."""
+
+
+class Percent(float):
+    """A spreadsheet's 0.995 that shows as 99.5 %."""
+
+
+class TwoReadings(ValueError):
+    """A number such as 1.250, whose decimal mark is unknown."""
+
+
 class HiddenDay(dt.datetime):
     """A spreadsheet's cell that holds a day too, but shows only the time."""
 
@@ -101,7 +113,7 @@ def number(cell: Any, mark: str | None, units: Mapping[str, float] | None = None
         raise ValueError("is not a number")
     if len(set(readings.values())) > 1 and mark is None:
         small, large = sorted(readings.values(), key=abs)
-        raise ValueError(f"could be {small:g} or {large:g}. Write {digits}0 or {large:g}")
+        raise TwoReadings(f"could be {small:g} or {large:g}")
     value = readings[mark] if mark in readings else next(iter(readings.values()))
     return value * (units[unit] if units and unit else factor)
 

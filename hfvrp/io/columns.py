@@ -1,18 +1,29 @@
-"""Decide which column of a table is which: by `--column NAME=HEADER`, or else by its header."""
+"""Decide which column of a table is which: as the user says, or else by its header."""
 
+import datetime as dt
 import re
-import shlex
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from hfvrp.io import cells
-from hfvrp.io.headers import COLUMN_OF, HEADERS, KIND_OF, UNITS, VAGUE, bare, split_header
+from hfvrp.io.casefile import CaseFile, ask
+from hfvrp.io.headers import (
+    CLOCKS,
+    COLUMN_OF,
+    HEADERS,
+    KIND_OF,
+    LABEL_OF,
+    LABELS,
+    UNITS,
+    VAGUE,
+    bare,
+)
+from hfvrp.io.sheets import Sheet
 from hfvrp.model.errors import InputError, suggest
 from hfvrp.model.nodes import COORDINATES, Fault
 from hfvrp.model.parameters import Parameters
@@ -30,6 +41,8 @@ class Column:
     word: str
     unit: str
     cells: list[Any]
+    sheet: Sheet
+    rows: list[int | None]  # Where in that sheet each cell is. None for a row that it lacks.
 
     @cached_property
     def decimal_marks(self) -> set[str]:
@@ -52,6 +65,7 @@ class Column:
 class Layout:
     used: dict[str, Column] = field(default_factory=dict)  # By the model's name for it.
     others: list[Column] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)  # The headers of the name and the address.
     faults: list[Fault] = field(default_factory=list)
     settled: set[str] = field(default_factory=set)  # The names that the user has chosen, or ruled out.
 
@@ -69,87 +83,118 @@ def parse_columns(texts: Iterable[str]) -> dict[str, str]:
     return columns
 
 
-def flag(name: str, header: str) -> str:
-    setting = f"{name}={header}"
-    return f"--column {setting if re.fullmatch(r'[=0-9A-Za-z_一-鿿]+', setting) else shlex.quote(setting)}"
-
-
-def columns_of(header: list[Any], units: list[Any] | None, rows: list[list[Any]]) -> list[Column]:
-    """A repeated header is numbered, as in 'window (2)', and a missing one is 'column 5'."""
-    columns, seen = [], Counter[str]()
-    for at, cell in enumerate(header):
-        (word, unit), title = split_header(cell), cells.text(cell) or f"column {at + 1}"
-        seen[title] += 1
-        unit = unit or (cells.folded(units[at]).strip("()[] ") if units else "")
-        title += f" ({seen[title]})" if seen[title] > 1 else ""
-        columns.append(Column(title, word, unit, [row[at] for row in rows]))
-    return columns
-
-
-def arrange(
-    columns: list[Column], chosen: Mapping[str, str | None], fleet: Parameters, has_matrix: bool
-) -> Layout:
-    """The `chosen` columns first, then those with a known header."""
+def arrange(columns: list[Column], file: CaseFile, fleet: Parameters, has_matrix: bool) -> Layout:
+    """The columns that the case file names first, then those with a known header."""
     layout = Layout()
-    _take_chosen(layout, columns, chosen)
-    settled = layout.settled = {part for name in chosen for part in PAIRS.get(name, (name,))}
+    _take_chosen(layout, columns, file.columns)
+    settled = layout.settled = {part for name in file.columns for part in PAIRS.get(name, (name,))}
     settled |= {"ready", "due"} if "window" in settled else set()
     settled |= {"window"} if settled >= {"ready", "due"} else set()
     taken = {column.header for column in layout.used.values()}
-    _take_known(layout, [column for column in columns if column.header not in taken], fleet)
+    _take_known(layout, [column for column in columns if column.header not in taken], file, fleet)
     if not layout.used.keys() & {*PAIRS, "x", "y", "lon", "lat"} and not settled & {"x", "lon"}:
         _take_coordinates(layout, needed=not has_matrix)
     _split_pairs(layout)
     layout.others.sort(key=columns.index)
-    for name, column in layout.used.items():
-        if name in UNITS and column.unit not in ("", *UNITS[name]):
-            choices = ", ".join(unit for unit in UNITS[name] if unit.isascii())
-            layout.faults.append(Fault(None, name, f"unknown unit '{column.unit}'. Use one of: {choices}"))
+    for word, label in LABEL_OF.items():
+        for column in (column for column in layout.others if column.word == word and label not in settled):
+            layout.labels.setdefault(label, column.header)
+    for name in (name for name in layout.used if name in UNITS):
+        layout.used[name] = _as_stated(name, layout.used[name], file, layout.faults)
     for pair in COORDINATES:
         for given, lacking in (pair, pair[::-1]):
             if given in layout.used and lacking not in layout.used:
-                cause = f"there is no column {lacking} to go with it. Name it with --column {lacking}=HEADER"
+                cause = ask(f"there is no column {lacking} to go with it", {"columns": {lacking: "HEADER"}})
                 layout.faults.append(Fault(None, given, cause))
     return layout
 
 
-def _take_chosen(layout: Layout, columns: list[Column], chosen: Mapping[str, str | None]) -> None:
+def column_called(header: str, columns: list[Column], key: str) -> Column:
     by_header = {column.header: column for column in columns}
-    match = cells.matcher(by_header)
+    if not (found := cells.matcher(by_header)(header)):
+        cause = f"{columns[0].sheet.name} has no header '{header}'. {suggest(header, by_header)}"
+        raise InputError(f"{key}: {cause}")
+    return by_header[found]
+
+
+def kind_of(cell: Any, file: CaseFile) -> str | None:
+    stated = (kind for code, kind in file.kinds.items() if cells.loose(code) == cells.loose(cell))
+    return next(stated, None) or KIND_OF.get(bare(cell))
+
+
+def _as_stated(name: str, column: Column, file: CaseFile, faults: list[Fault]) -> Column:
+    """With the unit that the case file states, and without the values that it calls empty."""
+    names = [name, "window"] if name in ("ready", "due") else [name]
+    if fillers := {cells.loose(cell) for each in names for cell in file.empty.get(each, ())}:
+        column = replace(
+            column, cells=["" if cells.loose(cell) in fillers else cell for cell in column.cells]
+        )
+    unit = next((cells.folded(file.units[each]) for each in names if each in file.units), "")
+    known = UNITS[name]
+    if not unit and column.unit not in ("", *known):
+        one_of_each = {factor: each for each, factor in reversed(known.items()) if each.isascii()}
+        answers = [{"units": {name: each}} for each in reversed(one_of_each.values())]
+        answers = [] if _is_unit(column.unit) else answers
+        faults.append(
+            Fault(None, name, ask(f"unknown unit '{column.unit}'", *answers, {"columns": {name: NONE}}))
+        )
+    elif unit in CLOCKS and not column.unit.startswith(("s", "min")):
+        column = replace(column, cells=[_as_time(cell, unit) for cell in column.cells])
+    elif unit and _is_unit(column.unit) and known.get(column.unit, 0) != known.get(unit):
+        faults.append(Fault(None, name, f"its header says {column.unit}, but the case file says {unit}"))
+    return replace(column, unit=unit or column.unit)
+
+
+def _is_unit(word: str) -> bool:
+    return any(word in units for units in UNITS.values())
+
+
+def _as_time(cell: Any, unit: str) -> Any:
+    """A cell that is not such a time is left for the reader of times, marked so that it cannot be minutes."""
+    if cells.is_blank(cell) or cells.clock_time(cell):
+        return cell
+    with suppress(ValueError, OverflowError):
+        value = cells.number(cell, "," if "," in str(cell) else ".")
+        if {"hhmm": value, "h.mm": round(value * 100), "day": 0}[unit] % 100 < 60:
+            return dt.timedelta(minutes=CLOCKS[unit](value))
+    return f"{cells.text(cell)} (as {unit})"
+
+
+def _take_chosen(layout: Layout, columns: list[Column], chosen: Mapping[str, str | None]) -> None:
     for name, header in chosen.items():
-        if name not in HEADERS and name not in PAIRS:
-            raise InputError(f"--column {name}: no such column. {suggest(name, [*HEADERS, *PAIRS])}")
-        if header is not None and (found := match(header)):
-            column = by_header[found]
-            unit = column.unit or re.split(r"[ _/]", cells.folded(found))[-1]
-            # Brackets that hold no unit of any kind are part of the name, as in 'Load (gross)'.
-            is_unit = unit in UNITS.get(name, ()) or any(column.unit in units for units in UNITS.values())
-            layout.used[name] = Column(found, column.word, unit if is_unit else "", column.cells)
-        elif cells.folded(header) not in ("", NONE):
-            raise InputError(
-                f"{flag(name, str(header))}: the table has no such header. {suggest(header, by_header)}"
-            )
+        if name not in (known := [*HEADERS, *PAIRS, *LABELS]):
+            raise InputError(f"columns: '{name}' is no column of the model. {suggest(name, known)}")
+        if header is None or cells.folded(header) in ("", NONE):
+            continue
+        column = column_called(header, columns, f"columns: {name}")
+        if name in LABELS:
+            layout.labels[name] = column.header
+            continue
+        unit = column.unit or re.split(r"[ _/]", cells.folded(column.header))[-1]
+        # Brackets that hold no unit of any kind are part of the name, as in 'Load (gross)'.
+        is_unit = unit in UNITS.get(name, ()) or _is_unit(column.unit)
+        layout.used[name] = replace(column, unit=unit if is_unit else "")
 
 
-def _take_known(layout: Layout, columns: list[Column], fleet: Parameters) -> None:
+def _take_known(layout: Layout, columns: list[Column], file: CaseFile, fleet: Parameters) -> None:
     used, settled = layout.used, layout.settled
     rank = {word: rank for rank, word in enumerate(COLUMN_OF)}
     for column in sorted(columns, key=lambda column: rank.get(column.word, len(rank))):
         name = COLUMN_OF.get(column.word, "")
         if name == "id" and name in used and name not in settled and _numbers_orders(column, used[name]):
             column, used[name] = used[name], column
-        elif not name or name in settled or not _holds(name, column, fleet):
+        elif not name or name in settled or not _holds(name, column, file, fleet):
             pass
         elif name not in used:
             used[name] = column
             continue
         elif column.word == used[name].word or (name != "id" and used[name].word != bare(name)):
             first = used[name].header
-            fix = f"Choose one, as in {flag(name, first)}"
-            if name == "window":
-                fix = f"If they are its two ends, add {flag('ready', first)} {flag('due', column.header)}"
+            answers = [{"ready": first, "due": column.header}] * (name == "window")
+            answers += [{name: first}, {name: column.header}]
             if _is_needed(name, fleet) and column.word not in VAGUE:
-                layout.faults.append(Fault(None, name, f"'{column.header}' also means {name}. {fix}"))
+                cause = ask(f"'{column.header}' also means {name}", *({"columns": each} for each in answers))
+                layout.faults.append(Fault(None, name, cause))
         if column.filled:
             layout.others.append(column)
 
@@ -162,9 +207,9 @@ def _is_needed(name: str, fleet: Parameters) -> bool:
     return name not in (*OPTIONAL, "place") or ("volume" in name and limits_volume(fleet))
 
 
-def _holds(name: str, column: Column, fleet: Parameters) -> bool:
+def _holds(name: str, column: Column, file: CaseFile, fleet: Parameters) -> bool:
     if name == "kind":  # And not a "type" of goods.
-        return column.word == name or any(bare(cell) in KIND_OF for cell in column.cells)
+        return column.word == name or any(kind_of(cell, file) for cell in set(column.cells))
     if name in OPTIONAL and not _is_needed(name, fleet):
         return column.unit in ("", *UNITS[name]) and len(column.numbers(UNITS[name])) > 0
     return True
@@ -180,9 +225,7 @@ def _take_coordinates(layout: Layout, needed: bool) -> None:
     """Both in one cell. Which is the longitude follows from a value beyond 90, or from the header."""
     for column in layout.others:
         pairs = [PAIR.fullmatch(cells.folded(cell)) for cell in column.cells]
-        if not all(pair and "." in pair[1] and "." in pair[2] for pair in pairs) and not (
-            needed and all(pairs)
-        ):
+        if not all(pair and (needed or ("." in pair[1] and "." in pair[2])) for pair in pairs):
             continue
         values = np.array([pair.groups() for pair in pairs if pair], dtype=float)
         first, second = abs(values).max(axis=0)
@@ -195,12 +238,10 @@ def _take_coordinates(layout: Layout, needed: bool) -> None:
         if name:
             layout.others.remove(layout.used.setdefault(name, column))
             return
-        if needed:
-            flags = ", ".join(flag(name, column.header) for name in PAIRS)
-            cause = (
-                f"column '{column.header}' looks like coordinates. Say which comes first with one of {flags}"
-            )
-            layout.faults.append(Fault(None, "", cause))
+        if needed and not len(column.numbers()):  # 0,42 is a number.
+            doubt = f"column '{column.header}' looks like coordinates, in an order that it does not show"
+            answers = ({"columns": {name: column.header}} for name in PAIRS)
+            layout.faults.append(Fault(None, "", ask(doubt, *answers)))
 
 
 def _split_pairs(layout: Layout) -> None:
@@ -209,7 +250,7 @@ def _split_pairs(layout: Layout) -> None:
             halves = list(map(window_ends if name == "window" else _two_numbers, column.cells))
             unit = column.unit if column.unit in UNITS[parts[0]] or name == "window" else ""
             for side, part in enumerate(parts):
-                half = Column(column.header, column.word, unit, [each[side] for each in halves])
+                half = replace(column, unit=unit, cells=[each[side] for each in halves])
                 layout.used.setdefault(part, half)
 
 

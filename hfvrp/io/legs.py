@@ -10,25 +10,33 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hfvrp.io import cells
+from hfvrp.io.casefile import CaseFile, ask
 from hfvrp.io.headers import KM, MINUTES
 from hfvrp.io.sheets import Row, Sheet
 from hfvrp.model.errors import MOST_FAULTS_SHOWN, InputError, suggest
 from hfvrp.model.section import LARGEST
 
-OTHER_LABELS = "If another column of the orders has the labels, add --column place=HEADER"
+OTHER_LABELS = ask("Another column of the orders may have the labels", {"columns": {"place": "HEADER"}})
+NO_ROAD = 9999.0  # Km or minutes, which no plan can afford.
 
 
 class Quantity(NamedTuple):
     name: str
+    key: str  # In a case file.
     called: str  # What a column, a corner cell or a sheet that holds it is called.
     units: dict[str, float]
 
 
-DISTANCES = Quantity("distances", r"dist|length|距离|里程|\b(km|m|mi|miles|met(re|er)s|公里|千米|米)\b", KM)
-TIMES = Quantity(
-    "minutes", r"time|dur|时间|时长|耗时|\b(min(ute)?s?|h|hours|s|sec(ond)?s?|tm|分钟|小时|秒)\b", MINUTES
+DISTANCES = Quantity(
+    "distances", "matrix", r"dist|length|距离|里程|\b(km|m|mi|miles|met(re|er)s|公里|千米|米)\b", KM
 )
-ROADS = Quantity("roads", r"\b(roads?|class|type|curve)\b|道路|路型", {})
+TIMES = Quantity(
+    "minutes",
+    "minutes",
+    r"time|dur|时间|时长|耗时|\b(min(ute)?s?|h|hours|s|sec(ond)?s?|tm|分钟|小时|秒)\b",
+    MINUTES,
+)
+ROADS = Quantity("roads", "roads", r"\b(roads?|class|type|curve)\b|道路|路型", {})
 
 
 def quantity_of(label: Any) -> Quantity | None:
@@ -39,9 +47,13 @@ def quantity_of(label: Any) -> Quantity | None:
 class MatrixBuilder:
     """Fills a matrix with one row and column for each place."""
 
-    def __init__(self, sheet: Sheet, labels: list[str], quantity: Quantity, roads: list[str]) -> None:
-        self.sheet, self.quantity, self.roads, self.unit = sheet, quantity, roads, ""
-        self.notes, self.faults = list[str](), list[str]()
+    def __init__(
+        self, sheet: Sheet, labels: list[str], quantity: Quantity, roads: list[str], file: CaseFile
+    ) -> None:
+        self.sheet, self.quantity, self.roads, self.file = sheet, quantity, roads, file
+        self.unit = cells.folded(file.units.get(quantity.key, ""))
+        self.closed = set(map(cells.loose, file.empty.get(quantity.key, ())))
+        self.notes, self.faults = list(sheet.notes), list[str]()
         self.labels, self.places = labels, list(dict.fromkeys(labels))
         self.match, self.position = cells.matcher(labels), {name: at for at, name in enumerate(self.places)}
         self.road = cells.matcher(self.roads)
@@ -95,14 +107,15 @@ class MatrixBuilder:
             if at not in (origin, destination) and cells.text(cell)
         }
         fitting = [at for at in rest if rest[at] == self.quantity or (len(rest) == 1 and not rest[at])]
+        file, key = self.file, self.quantity.key
+        if chosen := getattr(file, key).column:
+            fitting = [at for at in rest if cells.loose(header[at]) == cells.loose(chosen)]
         if len(fitting) != 1:
-            raise InputError(
-                f"{self.sheet.name}: beside from and to, head just one column '{self.quantity.name}'"
-            )
-        if self.quantity == DISTANCES and TIMES in rest.values():
-            self.notes.append(
-                f"{self.sheet.name} has driving times too, which count if it is also given as --minutes."
-            )
+            doubt = f"{self.sheet.name}: no one column is known to hold the {self.quantity.name}"
+            raise InputError(ask(doubt, *(file.other(key, column=cells.text(header[at])) for at in rest)))
+        if self.quantity == DISTANCES and TIMES in rest.values() and not file.minutes:
+            doubt = f"{self.sheet.name} has driving times too, which are not used"
+            self.notes.append(ask(doubt, {"minutes": file.other(key)[key]["file"]}))
         self._take_unit(header[fitting[0]])
         numbers, legs, given = [], [], []
         for number, row in rows:
@@ -126,10 +139,11 @@ class MatrixBuilder:
                 self.notes.append(
                     f"{self.sheet.name} lists no leg in both directions, so each holds both ways."
                 )
-            lacking = np.argwhere(~listed)[: 20 * MOST_FAULTS_SHOWN]
-            self.faults += [
-                f"no row leads from '{self.places[one]}' to '{self.places[other]}'" for one, other in lacking
-            ]
+            self.values[~listed] = NO_ROAD
+            for one, other in () if "" in self.closed else np.argwhere(~listed)[: 20 * MOST_FAULTS_SHOWN]:
+                self.faults.append(
+                    self._no_road(f"no row leads from '{self.places[one]}' to '{self.places[other]}'", "")
+                )
 
     def finish(self) -> np.ndarray:
         if self.faults:
@@ -139,15 +153,19 @@ class MatrixBuilder:
 
     def _take_unit(self, label: Any) -> None:
         words = re.findall(r"[^\W_]+", cells.folded(label))
-        self.unit = next((word for word in words if word in self.quantity.units), "")
+        units = self.quantity.units
+        own = next((word for word in words if word in units), "")
+        if own and self.unit and units[own] != units[self.unit]:
+            raise InputError(f"{self.sheet.name}: its header says {own}, but the case file says {self.unit}")
+        self.unit = own or self.unit
         other = TIMES if self.quantity == DISTANCES else DISTANCES
-        if self.quantity != ROADS and not self.unit and set(words) & set(other.units):
+        if self.quantity != ROADS and not own and set(words) & set(other.units):
             raise InputError(
                 f"{self.sheet.name}: '{cells.text(label)}' heads {other.name}, not {self.quantity.name}"
             )
 
     def _mark(self, sample: Iterable[Any]) -> str | None:
-        return cells.decimal_mark(cells.decimal_marks(sample), self.sheet.delimiter)
+        return self.file.decimal or cells.decimal_mark(cells.decimal_marks(sample), self.sheet.delimiter)
 
     def _check_labels(self, what: str, labels: list[Any]) -> None:
         counts = Counter(labels)
@@ -156,12 +174,14 @@ class MatrixBuilder:
             for name in self.places
             if counts[name] != 1
         ]:
-            hint = [OTHER_LABELS] if len(wrong) > len(self.places) / 2 else []
+            hint: list[str] = [OTHER_LABELS] if len(wrong) > len(self.places) / 2 else []
+            if self.file.depot and not (hint or counts[self.places[0]]):
+                hint = [ask("The depot may have another label", self.file.other("depot", place="LABEL"))]
             raise InputError.listing(self.sheet.name, hint + wrong + self.faults)
 
     def _parse(self, given: list[Any], mark: str | None) -> tuple[np.ndarray, list[tuple[int, str]]]:
         """The values of these cells, and the position and cause of each that cannot be read."""
-        if mark == "." and self.quantity != ROADS:
+        if mark == "." and self.quantity != ROADS and not re.search(r"\d", "".join(self.closed)):
             with suppress(ValueError, TypeError, OverflowError):  # Clean cells, at NumPy's speed.
                 values = np.array(given, dtype=float) * self.quantity.units.get(self.unit, 1)
                 if ((values >= 0) & (values <= LARGEST)).all():
@@ -171,8 +191,16 @@ class MatrixBuilder:
             try:
                 values[at] = self._value(cell, mark)
             except ValueError as error:
-                causes.append((at, f"'{cells.text(cell):.40}' {error}" if cells.text(cell) else "is empty"))
+                cause = f"'{cells.text(cell):.40}' {error}" if cells.text(cell) else "is empty"
+                if isinstance(error, cells.TwoReadings):
+                    cause = ask(cause, {"decimal": "."}, {"decimal": ","})
+                elif self.quantity != ROADS and not isinstance(cell, cells.Uncalculated):
+                    cause = self._no_road(cause, cells.text(cell)[:40])
+                causes.append((at, cause))
         return values, causes
+
+    def _no_road(self, cause: str, value: str) -> str:
+        return ask(f"{cause}. That may stand for a leg with no road", {"empty": {self.quantity.key: value}})
 
     def _value(self, cell: Any, mark: str | None) -> Any:
         if self.quantity == ROADS:
@@ -180,6 +208,8 @@ class MatrixBuilder:
                 return self.road(cell) or ""
             known = suggest(cell, self.roads) if self.roads else "They name none."
             raise ValueError(f"is not among the parameters' roads. {known}")
+        if cells.loose(cell) in self.closed:
+            return NO_ROAD
         if self.quantity == TIMES and (time := cells.clock_time(cell)) and not time[0]:
             return time[1]
         value = cells.number(cell, mark, self.quantity.units, self.quantity.units.get(self.unit, 1))

@@ -13,6 +13,7 @@ MOST_COMPRESSION = 100  # Real workbooks shrink about tenfold.
 MOST_CELLS = 5_000_000  # Of a sheet, or of a table that is not a matrix.
 MOST_LINES, MOST_COLUMNS = 1_100_000, 50_000  # Of delimited text, empty ones included.
 MOST_TITLE_ROWS = 50
+MOST_ROWS = 40_000  # Of a table of orders or a joined one, before any are chosen.
 
 MOST_VEHICLE_TYPES = 100
 MOST_VEHICLES = 100_000  # Of one type.

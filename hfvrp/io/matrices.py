@@ -2,24 +2,26 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hfvrp.io import cells
+from hfvrp.io.casefile import CaseFile, ask
 from hfvrp.io.headers import COLUMN_OF, HINTS, bare, split_header
-from hfvrp.io.legs import DISTANCES, OTHER_LABELS, ROADS, MatrixBuilder, Quantity, quantity_of
+from hfvrp.io.legs import DISTANCES, NO_ROAD, OTHER_LABELS, ROADS, MatrixBuilder, Quantity, quantity_of
 from hfvrp.io.limits import MOST_MATRIX_BYTES
-from hfvrp.io.sheets import Row, Sheet, find_table, open_sheets
+from hfvrp.io.sheets import Row, Sheet, find_table, open_sheets, sheet_called
 from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError
+from hfvrp.model.geometry import flat_km
 from hfvrp.model.units import HOUR
 
-LONGEST_TYPICAL_KM = 2000  # A median above this is in metres.
+LONG_TYPICAL_KM, LONGEST_TYPICAL_KM = 500, 2000  # A median above these may be in metres, or must be.
+APART_KM = 1.0  # Rounding explains a 0 between nearer places.
 SLOWEST_TYPICAL_KMH, FASTEST_TYPICAL_KMH = 2.5, 300
 FROM = re.compile(
     r"(from|origin|source|start)(id|node|place|location)?|(起点|起始点|出发地|始发地)(编号|id)?"
@@ -28,21 +30,21 @@ TO = re.compile(r"(to|dest|destination|target|end)(id|node|place|location)?|(终
 
 
 def read_matrix(
-    source: str | Path | pd.DataFrame, case: Case | pd.DataFrame, quantity: Quantity
+    file: CaseFile, case: Case | pd.DataFrame, quantity: Quantity
 ) -> tuple[np.ndarray, list[str]]:
     """The value from row to column, in the order of the nodes, and notes. Other places are ignored.
 
     Distances are read for a table of nodes. Minutes and roads are read for the case that they join.
     """
     labellings = _labellings(case.nodes if isinstance(case, Case) else case)
-    sheets = _sheets_for(quantity, source)
+    sheets = _sheets_for(quantity, file)
     workbook = [sheet for sheet in sheets if not sheet.delimiter]
     squares = [(sheet, rows) for sheet in sheets if (rows := _bare_square(sheet, labellings))]
     squares = [pair for pair in squares if len(workbook) < 2 or _holds(pair[0]) in (quantity, None)]
     roads = list(case.params.roads) if isinstance(case, Case) else []
     if squares:
         (sheet, rows), column = squares[0], "id"
-        reader, rivals = MatrixBuilder(sheet, labellings[column], quantity, roads), len(squares) > 1
+        reader, rivals = MatrixBuilder(sheet, labellings[column], quantity, roads, file), len(squares) > 1
         reader.read_rows(zip(reader.places, rows, strict=True), list(range(len(rows))), len(rows))
         reader.notes.append(f"{sheet.name} has no labels, so it is read in the order of the table of orders.")
     else:
@@ -51,28 +53,34 @@ def read_matrix(
         found = {row[at] for _, row in rows for at in ends or () if at < len(row)} or sheet.header
         column = _best_labelling(labellings, found)
         reader, rivals = (
-            MatrixBuilder(sheet, labellings[column], quantity, roads),
+            MatrixBuilder(sheet, labellings[column], quantity, roads, file),
             bool(sheet.rivals and not ends),
         )
         reader.read_list(rows, *ends) if ends else reader.read_square()
     if rivals and _holds(sheet) != quantity:
+        titles = [each.title for each, _ in squares] or [each.title for each in (sheet, *sheet.rivals)]
+        doubt = f"{sheet.name} is one of several sheets that could hold the {quantity.name}"
+        question = ask(doubt, *(file.other(quantity.key, sheet=title) for title in titles))
         if quantity != DISTANCES:
-            fix = f"Name its tab '{quantity.name}'"
-            raise InputError(f"{source}: several sheets could hold the {quantity.name}. {fix}.")
-        reader.notes.append(f"Of several sheets that could hold the distances, {sheet.name} is read.")
+            raise InputError(question)
+        reader.notes.append(question)
     if column != "id":
         reader.notes.append(f"The labels in {sheet.name} are matched with the orders' column '{column}'.")
     values = reader.finish()
-    if not reader.unit and quantity != ROADS:
-        _check_unit(sheet.name, values[0], case.distances[0] if isinstance(case, Case) else None)
+    if quantity != ROADS:
+        if not reader.unit:
+            reader.notes += _doubts_of_unit(sheet.name, values[0], case)
+        reader.notes += _free_legs(sheet.name, values, reader.labels, case, quantity)
     return values, reader.notes
 
 
-def _sheets_for(quantity: Quantity, source: str | Path | pd.DataFrame) -> list[Sheet]:
+def _sheets_for(quantity: Quantity, file: CaseFile) -> list[Sheet]:
     """One workbook may hold all three matrices. The likeliest sheet comes first."""
+    given = getattr(file, quantity.key)
+    source = file.path(given.file)
     if isinstance(source, pd.DataFrame) and source.shape[0] == source.shape[1] and not _ends(list(source)):
         source = source.rename_axis(source.index.name or "from")
-    sheets = open_sheets(source if isinstance(source, pd.DataFrame) else Path(source), MOST_MATRIX_BYTES)
+    sheets = sheet_called(given.sheet, open_sheets(source, MOST_MATRIX_BYTES, file.encoding))
     return sorted(sheets, key=lambda sheet: (_holds(sheet) != quantity, _holds(sheet) is not None))
 
 
@@ -95,17 +103,52 @@ def _find_header(sheets: list[Sheet], labellings: dict[str, list[str]], alone: b
     return find_table(sheets, fit, f"{wanted}. {OTHER_LABELS}")
 
 
-def _check_unit(source: str, first_row: np.ndarray, km: np.ndarray | None) -> None:
-    """`km` are the same legs' distances, if these are their minutes."""
-    where = "in the corner cell of a labelled matrix, or in the header of a list"
-    if km is None and (typical := np.median(first_row[1:])) > LONGEST_TYPICAL_KM:
-        raise InputError(f"{source}: distances such as {typical:g} look like metres. Write m or km {where}.")
-    if km is not None and (driven := (km > 0) & (first_row > 0)).any():
-        speed = np.median(km[driven] / first_row[driven]) * HOUR
-        if not SLOWEST_TYPICAL_KMH <= speed <= FASTEST_TYPICAL_KMH:
+def _doubts_of_unit(source: str, first_row: np.ndarray, case: Case | pd.DataFrame) -> Iterator[str]:
+    """Minutes are judged by the km of the same legs, and km by the straight lines."""
+    if isinstance(case, Case):
+        speed = _ratio(case.distances[0], first_row) * HOUR
+        if speed < SLOWEST_TYPICAL_KMH or speed > FASTEST_TYPICAL_KMH:
             unit = "seconds" if speed < HOUR else "hours"
-            cause = f"as minutes these give {speed:.3g} km/h, so they look like {unit}"
-            raise InputError(f"{source}: {cause}. Write s, min or h {where}.")
+            doubt = f"{source}: as minutes these give {speed:.3g} km/h, so they look like {unit}"
+            raise InputError(ask(doubt, *({"units": {"minutes": each}} for each in (unit[0], "min"))))
+        return
+    places, typical = flat_km(case), np.median(first_row[1:])
+    detour = _ratio(first_row, np.hypot(*(places - places[0]).T))
+    in_km = {"units": {"matrix": "km"}}
+    metres = f"{source}: distances such as {typical:g} look like metres", {"units": {"matrix": "m"}}, in_km
+    if typical > LONGEST_TYPICAL_KM:
+        raise InputError(ask(*metres))
+    if detour > 100 or (typical > LONG_TYPICAL_KM and math.isnan(detour)):
+        yield ask(f"Warning: {metres[0]}", *metres[1:], may_bar=True)
+    elif 0.5 < detour < 0.95:
+        doubt = f"Warning: {source}: the roads are shorter than the straight lines, so they may be in miles"
+        yield ask(doubt, {"units": {"matrix": "mi"}}, in_km)
+
+
+def _ratio(legs: np.ndarray, others: np.ndarray) -> float:
+    driven = (legs > 0) & (others > 0) & (legs != NO_ROAD) & (others != NO_ROAD)
+    return float(np.median(legs[driven] / others[driven])) if driven.any() else math.nan
+
+
+def _free_legs(
+    source: str, values: np.ndarray, labels: list[str], case: Case | pd.DataFrame, quantity: Quantity
+) -> Iterator[str]:
+    """A 0 often stands for 'no road' or 'not looked up', and a plan would drive that leg for nothing."""
+    places, names = flat_km(case.nodes if isinstance(case, Case) else case), pd.factorize(np.array(labels))[0]
+    scale = min(1.0, _ratio(values[0], np.hypot(*(places - places[0]).T)))  # Coordinates may be in metres.
+    for one, row in enumerate(values):
+        zeros = np.flatnonzero((row == 0) & (names != names[one]))
+        if isinstance(case, Case):
+            apart = case.distances[one, zeros]
+        elif np.isnan(places[one]).any():  # The way back, or the ways from the first node, show it too.
+            apart = np.maximum(values[zeros, one], abs(values[0, zeros] - values[0, one]))
+        else:
+            apart = np.hypot(*(places[zeros] - places[one]).T) * scale
+        if (apart > APART_KM).any():
+            leg = f"from '{labels[one]}' to '{labels[zeros[apart.argmax()]]}'"
+            doubt = f"Warning: {source} has 0 {leg}, which are some {apart.max():.0f} km apart"
+            yield ask(f"{doubt}. A 0 is a free leg, unless it means no road", {"empty": {quantity.key: 0}})
+            return
 
 
 def _labellings(nodes: pd.DataFrame) -> dict[str, list[str]]:

@@ -1,4 +1,4 @@
-"""Read parameter files and KEY=VALUE settings."""
+"""Read YAML: parameter files, KEY=VALUE settings, and the text of a case file."""
 
 import ast
 import math
@@ -33,20 +33,47 @@ class _Loader(yaml.SafeLoader):
     }
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
-        """Keys are names, even 4.2 and no, and each comes once."""
-        mapping, seen = super().compose_mapping_node(anchor), set()
-        for key, _ in mapping.value:
-            if not isinstance(key, yaml.ScalarNode):
-                raise _fault("a key must be a plain name", key)
-            if key.value in seen:
-                raise _fault(f"'{key.value}' is given twice", key)
-            key.tag = TAG + ("merge" if key.value == "<<" else "str")
-            if key.value != "<<":
-                seen.add(key.value)
-        return mapping
+        return _checked(super().compose_mapping_node(anchor))
+
+
+def _checked(mapping: yaml.MappingNode) -> yaml.MappingNode:
+    """Keys are names, even 4.2 and no, and each comes once."""
+    seen = set()
+    for key, _ in mapping.value:
+        if not isinstance(key, yaml.ScalarNode):
+            raise _fault("a key must be a plain name", key)
+        if key.value in seen:
+            raise _fault(f"'{key.value}' is given twice", key)
+        key.tag = TAG + ("merge" if key.value == "<<" else "str")
+        if key.value != "<<":
+            seen.add(key.value)
+    return mapping
 
 
 _Loader.add_constructor(TAG + "int", lambda _, node: int(node.value))
+
+
+class _WordLoader(_Loader):
+    """Values stay as they are written: a header may be 'No', and a code 007."""
+
+    yaml_implicit_resolvers: ClassVar = {None: [(TAG + "null", re.compile(r"(~|null|)\Z"))]}  # type: ignore[misc]
+
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        """A section may come twice, so that the line which a message gives can be added at the end."""
+        mapping, sections = yaml.SafeLoader.compose_mapping_node(self, anchor), dict[str, Any]()
+        for key, value in list(mapping.value):
+            is_section = key.value in ("columns", "units", "kinds", "empty")
+            if is_section and value.tag == TAG + "null":
+                mapping.value.remove((key, value))
+            elif is_section and value.id == "mapping" and sections.setdefault(key.value, value) is not value:
+                sections[key.value].value += value.value
+                mapping.value.remove((key, value))
+                _checked(sections[key.value])
+        return _checked(mapping)
+
+
+def read_words(path: Path) -> Any:
+    return _parse(read_text(path, MOST_PARAMETER_BYTES), str(path), _WordLoader)
 
 
 def read_params(path: Path) -> dict[str, Any]:
@@ -88,10 +115,10 @@ def parse_overrides(texts: Iterable[str]) -> dict[str, Any]:
     return overrides
 
 
-def _parse(text: str, source: str) -> Any:
+def _parse(text: str, source: str, loader: type[_Loader] = _Loader) -> Any:
     try:
         _check_size(text)
-        return yaml.load(text, _Loader)
+        return yaml.load(text, loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = ". Indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""

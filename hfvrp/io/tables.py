@@ -1,27 +1,25 @@
-"""Read a table of orders as people keep it, and report every fault at once, by row and column."""
+"""Turn the cells of a table of orders into nodes, and report every fault at once, by row and column."""
 
 import math
 import re
-from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
-from hfvrp.io import cells, plausibility
-from hfvrp.io.columns import Column, Layout, arrange, columns_of, limits_volume
-from hfvrp.io.headers import COLUMN_OF, HEADERS, KIND_OF, UNITS, bare, split_header
-from hfvrp.io.overlooked import overlooked
-from hfvrp.io.sheets import Row, Sheet, find_table, open_sheets
-from hfvrp.io.times import first_day, set_days
+from hfvrp.io import cells
+from hfvrp.io.casefile import CaseFile, Question, ask
+from hfvrp.io.columns import Column, arrange, kind_of
+from hfvrp.io.headers import HEADERS, UNITS, bare
+from hfvrp.io.rows import gather, picked
+from hfvrp.io.times import first_day
 from hfvrp.model.errors import InputError
 from hfvrp.model.nodes import MOST_NODES, Fault, complete
 from hfvrp.model.parameters import Parameters
 from hfvrp.model.units import DAY
 
+LOADS, AXES = ("delivery", "pickup"), ("x", "y", "lon", "lat")
 TIMES = ("ready", "due", "service")
-TOTALS = re.compile(r"(grand|sub)?totals?|sum|合计|总计|小计|总和")
 TRUTH = {
     **dict.fromkeys(("yes", "y", "true", "是"), True),
     **dict.fromkeys(("no", "n", "false", "否", *cells.DASHES), False),
@@ -39,122 +37,189 @@ class AsWritten(dict[str, str]):
         return self  # pandas copies a table's `attrs` at every step.
 
 
-def read_nodes(
-    source: Path | pd.DataFrame,
-    chosen: Mapping[str, str | None] | None = None,
-    params: Parameters | None = None,
-    has_matrix: bool = False,
-    has_terms: bool = False,
-) -> pd.DataFrame:
-    """The checked table. `attrs["notes"]` tells the user how it was understood.
+class Orders:
+    """A table as far as it can be read, with its `faults` and `notes`. `review.py` adds more."""
 
-    `chosen` gives the header of some columns by name. Values are judged against the fleet of `params`.
-    """
-    chosen, params = chosen or {}, params or Parameters()
-    sheet, rows, units = _find_rows(source, chosen)
-    layout = arrange(columns_of(sheet.header, units, [row for _, row in rows]), chosen, params, has_matrix)
-    used, faults = layout.used, [*layout.faults, *overlooked(layout, params)]
+    def __init__(self, file: CaseFile, params: Parameters) -> None:
+        self.file, self.params, self.table = file, params, gather(file)
+        self.sheet, self.rows = self.table.columns[0].sheet, self.table.columns[0].rows
+        if not self.rows:
+            raise InputError(f"{self.sheet.name}: there are no customers")
+        self.layout = arrange(self.table.columns, file, params, file.matrix is not None)
+        self.used, self.faults = self.layout.used, [*self.layout.faults, *self.table.faults]
+        self.notes = list(self.table.notes)
+        self._name_by_key()
+        if file.depot:
+            self._add_depot_row()
+        self.nodes = self._read_cells()
+        self.nodes.attrs = self._description()
 
-    nodes = pd.DataFrame(index=range(len(rows)))
-    for name in sorted(used.keys() & {"id", "place"}):
-        nodes[name] = list(map(cells.text, used[name].cells))
-    if "kind" in used:
-        nodes["kind"] = [
-            KIND_OF.get(bare(cell) or "customer", cells.text(cell)) for cell in used["kind"].cells
-        ]
-    else:
-        nodes["kind"] = ["customer" if row else "depot" for row in nodes.index]
-    marks = set().union(*(used[name].decimal_marks for name in used if name in UNITS))
-    if marks and sheet.delimiter == ";":
-        marks.add(",")  # Pasted coordinates keep their points in a file where 1.200 is over a thousand.
+    def checked(self) -> pd.DataFrame:
+        """The nodes with every column filled in, or else an error with all the faults."""
+        if len(self.rows) > MOST_NODES:
+            doubt = f"{self.sheet.name}: {len(self.rows):,} nodes, over the limit of {MOST_NODES:,}"
+            raise InputError(ask(doubt, self.file.other("orders", where={"HEADER": "VALUE"})))
+        try:
+            nodes = complete(self.nodes, self.sheet.name, self.faults, self.place)
+        except InputError as error:
+            if not (unsettled := re.search(r"(?m)(?:^  |: )row (\d+)[,:](?!.*case file)", str(error))):
+                raise
+            remedy = ask("A row that is wrong can be left out", self.file.skipping(int(unsettled[1])))
+            raise InputError(f"{error}\n{remedy}") from None
+        keeps_types = isinstance(self.file.orders.file, pd.DataFrame)
+        own, written = {}, AsWritten()
+        for column in (column for column in self.layout.others if column.word):
+            name = self._own_name(column.header)
+            own[name] = values = _own_values(column, self._mark(column), keeps_types)
+            for node, value, cell in zip(nodes["id"], values, column.cells, strict=True):
+                is_number = isinstance(value, int | float) and value == value
+                if is_number and cells.text(value) != cells.text(cell):
+                    written[AsWritten.key(name, node, value)] = cells.text(cell)
+        nodes = nodes.join(pd.DataFrame(own, index=nodes.index))
+        nodes.attrs = self.nodes.attrs | {"written": written}
+        add_notes(nodes, self.notes)
+        return nodes
 
-    def mark(column: Column) -> str | None:
-        return cells.decimal_mark(column.decimal_marks or marks, sheet.delimiter)
+    def place(self, row: int | None, name: str) -> str:
+        """Where a cell is, in words."""
+        column = self.used.get(name)
+        words = [f"column '{column.header}'"] if column else []
+        if row is not None and column and column.sheet is not self.sheet and column.rows[row] is not None:
+            return ", ".join([f"row {column.rows[row]} of {column.sheet.name}", *words])
+        if row is not None:
+            number = self.rows[row]
+            words.insert(0, f"node '{self.nodes['id'][row]}'" if number is None else f"row {number}")
+        return ", ".join(words)
 
-    for name in (name for name in used if name in UNITS):
-        nodes[name] = pd.Series(_numbers(name, used, mark(used[name]), faults), dtype=float)
-    faults += plausibility.faults(nodes, used, params)
-    notes = [*_notes(layout, params, has_terms), *set_days(nodes, used)]
-    faults += _row_faults(nodes, sheet, rows, used)
+    def refuse(self, cause: str, row: int | None = None, name: str = "") -> None:
+        self.faults.append(Fault(row, name, cause))
 
-    def place(row: int | None, name: str) -> str:
-        where = [] if row is None else [f"row {rows[row][0]}"]
-        return ", ".join([*where, f"column '{used[name].header}'"] if name in used else where)
+    def warn(self, cause: str, row: int | None = None, name: str = "") -> None:
+        """If nothing else settles a doubt about a row, leaving it out does."""
+        asked = cause if isinstance(cause, Question) else ask(cause)
+        doubt = ": ".join(filter(None, ["Warning", self.place(row, name), asked.doubt]))
+        number = None if row is None else self.rows[row]
+        answers = asked.answers or (() if number is None else (self.file.skipping(number),))
+        self.notes.append(ask(doubt, *answers, is_likely=asked.is_likely, may_bar=asked.may_bar))
 
-    nodes, written = complete(nodes, sheet.name, faults, place), AsWritten()
-    own = {}
-    for column in (column for column in layout.others if column.word):
-        # A column that was set aside must not come back under the model's name for it.
-        is_reserved = column.header in nodes or (column.header in HEADERS and column.header != "volume")
-        name = f"{column.header} (unused)" if is_reserved or column.header in chosen else column.header
-        own[name] = values = _own_values(column, mark(column), keeps_types=isinstance(source, pd.DataFrame))
-        for node, value, cell in zip(nodes["id"], values, column.cells, strict=True):
-            if isinstance(value, int | float) and value == value and cells.text(value) != cells.text(cell):
-                written[AsWritten.key(name, node, value)] = cells.text(cell)
-    nodes = nodes.join(pd.DataFrame(own, index=nodes.index))
-    notes += plausibility.warnings(nodes, used, params, has_matrix)
-    if sheet.rivals:
-        notes.append(f"Read only {sheet.name}. There are orders in {' and '.join(sheet.rivals)} too.")
-    nodes.attrs = {"notes": tuple(notes), "written": written}
-    return nodes
-
-
-def _find_rows(
-    source: Path | pd.DataFrame, chosen: Mapping[str, str | None]
-) -> tuple[Sheet, list[Row], list[Any] | None]:
-    """The sheet, its rows of nodes, and its row of units if it has one."""
-    named = {cells.folded(header): name for name, header in chosen.items()}
-
-    def meaning(header: Any) -> str:
-        return (cells.text(header) and named.get(cells.folded(header))) or COLUMN_OF.get(
-            split_header(header)[0], ""
+    def _own_name(self, header: str) -> str:
+        """A column that was set aside must not come back under the model's name for it."""
+        is_reserved = header in HEADERS and (
+            header != "volume" or header in {*self.used, *self.layout.settled}
         )
+        return f"{header} (unused)" if is_reserved else header
 
-    def fit(row: list[Any]) -> int:
-        known = len(set(map(meaning, row)) - {""})
-        # One known word among numbers is a row of data, such as '7, customer, 3, 4'.
-        return 0 if known == 1 and any(cells.text(cell)[:1].isdigit() for cell in row) else known
+    def _name_by_key(self) -> None:
+        """Orders without ids of their own are called by the key of their join, if it tells them apart."""
+        for key in self.table.keys:
+            is_unique = len(set(map(cells.text, key.cells))) == len(key.cells)
+            if is_unique and "id" not in {*self.used, *self.layout.settled}:
+                self.used["id"] = key
+                self.layout.others = [column for column in self.layout.others if column is not key]
 
-    wanted = (
-        "columns such as id, x, y, lon, lat, delivery, ready and due, or those named by --column NAME=HEADER"
-    )
-    sheet = find_table(open_sheets(source), fit, wanted)
-    # A note in a column of the user's own does not make a row a node.
-    known = {at: name for at, name in enumerate(map(meaning, sheet.header)) if name not in ("", "place")}
-    rows = [
-        (number, row)
-        for number, row in sheet.listed(2 * MOST_NODES)
-        if str(row) != str(sheet.header) and not all(cells.is_blank(row[at]) for at in known)
-    ]
-    below = {at: cells.folded(rows[0][1][at]).strip("()[] ") for at in known if rows and known[at] in UNITS}
-    is_unit = [unit in UNITS[known[at]] for at, unit in below.items()]
-    has_units = any(is_unit) and not any(re.search(r"\d", unit.replace("m3", "")) for unit in below.values())
-    units = rows.pop(0)[1] if has_units else None
-    if len(rows) > MOST_NODES:
-        raise InputError(f"{sheet.name}: {len(rows):,} nodes, over the limit of {MOST_NODES:,}")
-    return sheet, rows, units
+    def _add_depot_row(self) -> None:
+        """Its cells are empty but for its names: its numbers are not in the table's units."""
+        layout, order = self.layout, [None, *range(len(self.rows))]
+        self.used.update({name: picked(column, order) for name, column in self.used.items()})
+        layout.others = [picked(column, order) for column in layout.others]
+        names = {self.used[name].header: name for name in ("place",) if name in self.used}
+        names |= {header: name for name, header in layout.labels.items()}
+        for column in (column for column in [*self.used.values(), *layout.others] if column.header in names):
+            column.cells[0] = getattr(self.file.depot, names[column.header])
+        self.rows = [None, *self.rows]
+        for faults in (self.faults, self.table.unmatched):
+            faults[:] = [each if each.row is None else each._replace(row=each.row + 1) for each in faults]
+
+    def _read_cells(self) -> pd.DataFrame:
+        used, depot = self.used, self.file.depot
+        nodes = pd.DataFrame({"id": list(map(str, range(len(self.rows))))})
+        for name in sorted(used.keys() & {"id", "place"}):
+            nodes[name] = list(map(cells.text, used[name].cells))
+        if "kind" in used:
+            codes = list(map(cells.text, used["kind"].cells))
+            kinds = {
+                code: kind_of(code, self.file) or (code if bare(code) else "customer") for code in set(codes)
+            }
+            nodes["kind"] = [kinds[code] for code in codes]
+        else:
+            nodes["kind"] = ["customer" if row else "depot" for row in nodes.index]
+        for name in (name for name in used if name in UNITS):
+            nodes[name] = pd.Series(self._numbers(name), dtype=float)
+        if depot:
+            nodes.loc[0, ["id", "kind"]] = depot.id, "depot"
+            if depot.place:
+                nodes["place"] = [depot.place, *nodes.get("place", nodes["id"])[1:]]
+            for name, value in depot.numbers.items():
+                if name in AXES and name not in used:
+                    doubt = f"the case file's depot has {name}, but no column is read as that"
+                    self.refuse(ask(doubt, {"columns": {name: "HEADER"}}))
+                else:
+                    nodes.loc[0, name] = value
+        return nodes
+
+    def _mark(self, column: Column) -> str | None:
+        """Its own decimal mark, or else that of the other numbers on its sheet."""
+        beside = (each for name, each in self.used.items() if name in UNITS and each.sheet is column.sheet)
+        marks = set().union(*(each.decimal_marks for each in beside))
+        if marks and column.sheet.delimiter == ";":
+            marks.add(",")  # Pasted coordinates keep their points in a file where 1.200 is over a thousand.
+        return self.file.decimal or cells.decimal_mark(column.decimal_marks or marks, column.sheet.delimiter)
+
+    def _numbers(self, name: str) -> list[float]:
+        """A column in the model's units, with NaN for a blank."""
+        column, day = self.used[name], first_day(self.used) if name in ("ready", "due") else None
+        values, mark = [math.nan] * len(column.cells), self._mark(column)
+        for row, cell in enumerate(column.cells):
+            if name in TIMES and (time := cells.clock_time(cell)):
+                values[row] = time[1] + (DAY * (time[0] - day).days if time[0] and day else 0)
+            elif not (
+                cells.is_blank(cell) or (name == "due" and isinstance(cell, float) and cell == math.inf)
+            ):
+                if name in ("lon", "lat"):  # Degrees have no thousands.
+                    mark = "," if "," in str(cell) else "."
+                unit = "" if isinstance(cell, cells.Percent) and column.unit == "%" else column.unit
+                try:
+                    values[row] = cells.number(cell, mark, UNITS[name], UNITS[name].get(unit, 1))
+                except ValueError as error:
+                    self.refuse(_unreadable(cell, name, error), row, name)
+        return values
+
+    def _description(self) -> dict[str, Any]:
+        """What a summary of the case tells of its files: the sheets, and each column's role and unit."""
+        roles = dict.fromkeys(self.file.orders.where, "choice of rows")
+        roles |= {key.header: "key of a join" for key in self.table.keys}
+        roles |= {header: name for name, header in self.layout.labels.items()}
+        columns = [(column, name) for name, column in self.used.items()]
+        columns += [(column, roles.get(column.header, "")) for column in self.layout.others]
+        order = [column.header for column in self.table.columns]
+        columns.sort(key=lambda each: order.index(each[0].header))
+        return {
+            "sheets": tuple(dict.fromkeys(column.sheet.name for column in self.table.columns)),
+            "other_sheets": tuple(sheet.title for sheet in self.table.other_sheets),
+            "labels": {name: self._own_name(header) for name, header in self.layout.labels.items()},
+            "columns": tuple((each.header, name, each.unit, _samples(each)) for each, name in columns),
+        }
 
 
-def _numbers(name: str, used: dict[str, Column], mark: str | None, faults: list[Fault]) -> list[float]:
-    """A column in the model's units, with NaN for a blank. Adds to `faults` the cells that it cannot read."""
-    column, day = used[name], first_day(used) if name in TIMES else None
-    values = [math.nan] * len(column.cells)
-    for row, cell in enumerate(column.cells):
-        if name in TIMES and (time := cells.clock_time(cell)):
-            values[row] = time[1] + (
-                DAY * (time[0] - day).days if time[0] and day and name != "service" else 0
-            )
-        elif not (cells.is_blank(cell) or (name == "due" and isinstance(cell, float) and cell == math.inf)):
-            if name in ("lon", "lat"):  # Degrees have no thousands.
-                mark = "," if "," in str(cell) else "."
-            try:
-                values[row] = cells.number(cell, mark, UNITS[name], UNITS[name].get(column.unit, 1))
-            except ValueError as error:
-                hint = (
-                    " of minutes, or a time such as 8:30" if name in TIMES and "not a" in str(error) else ""
-                )
-                faults.append(Fault(row, name, f"'{cells.text(cell):.40}' {error}{hint}"))
-    return values
+def add_notes(nodes: pd.DataFrame, notes: list[str]) -> None:
+    """`notes` tell the user how the files were understood. `doubts` are those that may bar every plan."""
+    doubts = [note.removeprefix("Warning: ") for note in notes if isinstance(note, Question) and note.may_bar]
+    for key, more in (("notes", notes), ("doubts", doubts)):
+        nodes.attrs[key] = tuple(dict.fromkeys([*nodes.attrs.get(key, ()), *map(str, more)]))
+
+
+def _samples(column: Column) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(cells.text, column.filled[:50])))[:4]
+
+
+def _unreadable(cell: Any, name: str, error: ValueError) -> str:
+    hint = " of minutes, or a time such as 8:30" if name in TIMES and "not a" in str(error) else ""
+    cause = f"'{cells.text(cell):.40}' {error}{hint}"
+    if isinstance(error, cells.TwoReadings):
+        return ask(cause, {"decimal": "."}, {"decimal": ","})
+    if name in AXES or re.search(r"[\d=#]", cells.text(cell)):
+        return cause
+    return ask(f"{cause}. It may stand for an empty cell", {"empty": {name: cells.text(cell)[:40]}})
 
 
 def _own_values(column: Column, mark: str | None, keeps_types: bool) -> list[Any]:
@@ -174,40 +239,3 @@ def _own_values(column: Column, mark: str | None, keeps_types: bool) -> list[Any
                 else values
             )
     return column.cells if keeps_types else texts
-
-
-def _row_faults(
-    nodes: pd.DataFrame, sheet: Sheet, rows: list[Row], used: dict[str, Column]
-) -> Iterator[Fault]:
-    """Rows that are not nodes at all."""
-    places = nodes.filter(["x", "y", "lon", "lat"])
-    unplaced = places.isna().all(axis=1).to_numpy()
-    loads = nodes.filter(["delivery", "pickup"]).sum(axis=1).to_numpy()
-    is_sum = (loads > 0) & (abs(2 * loads - loads.sum()) < 1e-6)
-    for at, (_, row) in enumerate(rows):
-        if unplaced[at] or is_sum[at]:
-            labelled = any(TOTALS.fullmatch(bare(cell)) for cell in row)
-            if labelled or (is_sum[at] and unplaced[at] and not places.empty and at == len(rows) - 1 > 2):
-                yield Fault(at, "", "this looks like a totals row. Delete it")
-        if sheet.delimiter and any(map(cells.text, row[len(sheet.header) :])):
-            fix = f"Put quotes around a value that holds {sheet.delimiter!r}"
-            yield Fault(at, "", f"{len(row)} cells under {len(sheet.header)} headers. {fix}")
-        if "id" in used and isinstance(cell := used["id"].cells[at], cells.Uncalculated):
-            yield Fault(at, "id", f"'{cell:.40}' {cells.NEVER_CALCULATED}")
-
-
-def _notes(layout: Layout, params: Parameters, has_terms: bool) -> Iterator[str]:
-    used = layout.used
-    if renamed := [
-        f"'{used[name].header}' as {name}" for name in used if bare(used[name].header) != bare(name)
-    ]:
-        yield f"Read {', '.join(renamed)}."
-    if others := [repr(column.header) for column in layout.others if column.word]:
-        yield f"Not used for routing{', unless by your terms' if has_terms else ''}: {', '.join(others)}."
-    if not used.keys() & {"delivery", "pickup"}:
-        fix = "Name one with --column delivery=HEADER"
-        start = "Warning: there" if any(column.numbers().any() for column in layout.others) else "There"
-        yield f"{start} is no delivery or pickup column, so every load is 0 kg. {fix}."
-    if used.keys() & {"volume", "pickup_volume"} and not limits_volume(params):
-        example = f"--set vehicles.{next(iter(params.vehicles))}.capacity_m3=6"
-        yield f"Warning: volumes limit nothing until a vehicle type has room for them, as in {example}."

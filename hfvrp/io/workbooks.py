@@ -16,7 +16,7 @@ from typing import Any
 from zipfile import ZipFile
 
 from hfvrp.io import limits
-from hfvrp.io.cells import HiddenDay, Uncalculated
+from hfvrp.io.cells import HiddenDay, MaybeUncalculated, Percent, Uncalculated
 from hfvrp.io.headers import UNITS
 from hfvrp.io.text import ZIP
 from hfvrp.model.errors import InputError
@@ -52,7 +52,7 @@ def _rows(rows: Cells, merged: Iterable[tuple[int, int, int]], source: str) -> R
     try:
         below = ((at, row) for at, top, bottom in merged for row in range(top + 1, bottom + 1))
         continued = set(islice(below, limits.MOST_CELLS))
-        for number, row in enumerate(rows, start=1):
+        for number, row in enumerate(_quietly(rows), start=1):
             if (count := count + len(row) + 1) > limits.MOST_CELLS:
                 break
             for at, value in enumerate(above):
@@ -66,6 +66,16 @@ def _rows(rows: Cells, merged: Iterable[tuple[int, int, int]], source: str) -> R
     except Exception as error:
         raise InputError(f"{source}: the sheet is damaged ({error!s:.100})") from None
     raise InputError(f"{source}: over the limit of {limits.MOST_CELLS:,} cells. Save the table as CSV.")
+
+
+def _quietly(rows: Cells) -> Cells:
+    """openpyxl warns, as it reads, of drop-down lists and the like, which it could not save again."""
+    while True:
+        with warnings.catch_warnings(action="ignore"):
+            row = next(rows, None)
+        if row is None:
+            return
+        yield row
 
 
 def _xlsx(data: bytes, source: str) -> Iterator[tuple[str, Cells, list[tuple[int, int, int]]]]:
@@ -133,6 +143,8 @@ def _xls(data: bytes) -> Iterator[tuple[str, Cells, list[tuple[int, int, int]]]]
             )
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
+            return MaybeUncalculated()
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     for sheet in book.sheets():
@@ -166,7 +178,7 @@ def shown(value: float, form: str, epoch: dt.datetime) -> Any:
         return value * 1000 ** len(commas[1])
     if re.fullmatch(r"[-0: ]*00[-0: ]*", codes) and value >= 0 and value % 1 == 0:
         return _padded(int(value), form)
-    return value
+    return Percent(value) if "%" in codes else value
 
 
 @cache

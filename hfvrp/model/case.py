@@ -57,6 +57,11 @@ class Case:
         """How the table's columns were understood, and which were not used."""
         return self.nodes.attrs.get("notes", ())
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Those of the notes on a likely misreading that could be the only reason why there is no plan."""
+        return self.nodes.attrs.get("doubts", ())
+
     def with_overrides(self, overrides: Mapping[str, Any]) -> Self:
         """The same nodes under changed parameters, such as {'vehicles.electric.count': 9}."""
         return replace(self, params=override(self.params, overrides), **self._whole)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 
 from hfvrp.model.case import EARTH_RADIUS_KM, Case
 
@@ -20,6 +21,17 @@ def places(case: Case) -> np.ndarray:
     centred -= centred.mean(axis=1, keepdims=True)
     spreads, directions = np.linalg.eigh(centred[landmarks])
     return centred @ directions[:, [-1, -2]] / np.sqrt(np.maximum(spreads[[-1, -2]], 1e-6))
+
+
+def flat_km(nodes: pd.DataFrame) -> np.ndarray:
+    """Roughly where the rows of a table lie, in km. NaN for those without coordinates."""
+    if "x" in nodes or "lon" not in nodes:
+        return nodes.reindex(columns=["x", "y"]).to_numpy(float)
+    degrees = nodes.reindex(columns=["lon", "lat"]).astype(float)
+    east = (degrees["lon"] - degrees["lon"].iloc[0] + 180) % 360 - 180
+    return KM_PER_DEGREE * np.column_stack(
+        [east * np.cos(np.radians(degrees["lat"].median())), degrees["lat"]]
+    )
 
 
 def km_per_unit(case: Case) -> np.ndarray:

@@ -13,6 +13,7 @@ from hfvrp.model.units import DAY, clock
 
 MOST_NODES = 20_000  # Their distances take 3.2 GB.
 KINDS = ("depot", "customer", "charger")
+NO_DEPOT = "there is no depot"
 COORDINATES = (("x", "y"), ("lon", "lat"))
 # An absent min_freshness stays NaN, and means the floor in the parameters.
 IF_ABSENT = {
@@ -142,7 +143,7 @@ def _structural_faults(nodes: pd.DataFrame, place: Callable[[int | None, str], s
         cause = f"the window closes ({clock(node.due)}) before it opens ({clock(node.ready)})"
         yield Fault(node.Index, "due", f"{cause}. For the next day, write {clock(node.due + DAY)}")
     if not (nodes["kind"] == "depot").any():
-        yield Fault(None, "", "there is no depot: one row must have the kind 'depot'")
+        yield Fault(None, "", f"{NO_DEPOT}: one row must have the kind 'depot'")
     if not (nodes["kind"] == "customer").any():
         yield Fault(None, "", "there are no customers")
 
@@ -150,6 +151,9 @@ def _structural_faults(nodes: pd.DataFrame, place: Callable[[int | None, str], s
 def _in_words(found: list[Fault], more: list[Fault], place: Callable[[int | None, str], str]) -> list[str]:
     """In the table's order, and without the faults that only follow from one already `found`."""
     told = {(fault.row, fault.column) for fault in found}
+    if any(fault.cause.startswith(NO_DEPOT) or fault[:2] == (None, "kind") for fault in found):
+        more = [fault for fault in more if fault.row is not None]
+    told.discard((None, ""))
     faults = [fault for fault in found if not fault.column or (fault.row, "") not in told] + [
         fault
         for fault in more

@@ -8,6 +8,7 @@ import pandas as pd
 from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.result import Result
+from hfvrp.report.inspection import summary
 
 MOST_ROWS = 20
 
@@ -24,7 +25,9 @@ def _case(case: Case) -> str:
         [{"vehicle": name, **each.model_dump(exclude_defaults=True)} for name, each in vehicles]
     )
     terms = [f"Your terms: {', '.join(term.name for term in case.terms)}."] if case.terms else []
-    return _paragraphs([repr(case)[1:-1], *case.notes, *terms]) + _table(fleet) + _table(case.nodes, 3)
+    lines, columns = summary(case.nodes, case.params)
+    tables = _table(columns) * bool(len(columns)) + _table(fleet) + _table(case.nodes, 3)
+    return _paragraphs([repr(case)[1:-1], *lines, *case.notes, *terms]) + tables
 
 
 def _evaluation(evaluation: Evaluation) -> str:

@@ -75,7 +75,7 @@ def solve(
     if doubt := "" if reasons else _contradiction(case, task, outcome, given, best, bool(front)):
         notes, bound = [*task.signals.notes.values(), doubt], None
     elif not front:
-        notes.append(_why_no_plan(best, task, bound, assumes))
+        notes.append(_why_no_plan(best, task, bound, assumes, case.doubts))
     bound = bound if bound is not None and math.isfinite(bound) else None
     NOTES_HEARD.update(dict.fromkeys(notes if front else ()))
     return Result(
@@ -155,7 +155,11 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _why_no_plan(closest: Evaluation, task: Task, bound: float | None, assumes: str) -> str:
+def _why_no_plan(
+    closest: Evaluation, task: Task, bound: float | None, assumes: str, doubts: tuple[str, ...]
+) -> str:
+    if bound == math.inf and doubts:
+        return f"There is no plan as the files are read, but they may be misread. {'. '.join(doubts)}"
     if bound == math.inf and assumes:
         remedies = {"dispatch.departure": "dispatch.departure=best", "satisfaction": "a lower floor"}
         hints = " or ".join(remedy for word, remedy in remedies.items() if word in assumes)
