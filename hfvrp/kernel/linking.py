@@ -9,7 +9,7 @@ import ctypes
 import inspect
 from collections.abc import Callable
 from functools import cache, wraps
-from typing import Annotated, Any, get_origin
+from typing import Annotated, Any, get_args, get_origin
 
 import llvmlite.binding
 import numba
@@ -63,6 +63,8 @@ def _type(annotation: Any) -> Any:
     """An array or a record is declared as Annotated[its class, its numba type]."""
     if get_origin(annotation) is Annotated:
         return annotation.__metadata__[0]
+    if get_origin(annotation) is tuple:  # Older releases of numba read only typing.Tuple.
+        return types.BaseTuple.from_types(list(map(_type, get_args(annotation))))
     if hasattr(annotation, "_fields"):
         fields = list(map(_type, annotation.__annotations__.values()))
         return types.BaseTuple.from_types(fields, annotation)
