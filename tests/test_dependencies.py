@@ -13,14 +13,21 @@ from tests.cases import ROOT
 from tests.orders import refusal, write
 
 
-def test_every_dependency_is_pinned_within_its_declared_bounds():
+@pytest.mark.parametrize("system", ["linux", "darwin", "win32"])
+def test_every_dependency_is_pinned_within_its_declared_bounds(system):
+    def applies(wanted):
+        return not wanted.marker or wanted.marker.evaluate(
+            {"sys_platform": system, "platform_machine": "x86_64"}
+        )
+
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
     pins = {
         pin.name: str(pin.specifier).removeprefix("==")
         for pin in map(Requirement, (ROOT / "constraints.txt").read_text().splitlines())
+        if applies(pin)
     }
-    for wanted in map(Requirement, project["dependencies"] + extras["dev"] + extras["lab"]):
+    for wanted in filter(applies, map(Requirement, project["dependencies"] + extras["dev"] + extras["lab"])):
         pinned = pins.get(canonicalize_name(wanted.name))
         assert pinned and pinned in wanted.specifier, f"{wanted}: run `make pins`"
 
@@ -30,6 +37,7 @@ COLAB = {
     "chardet": "5.2.0",
     "ipykernel": "6.17.1",
     "matplotlib": "3.10.0",
+    "numba": "0.61.2",
     "numpy": "2.1.3",
     "pandas": "2.2.3",
     "pyyaml": "6.0.3",
@@ -40,7 +48,8 @@ COLAB = {
 
 def test_colab_need_not_replace_what_it_has_loaded():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    allowed = {wanted.name: wanted.specifier for wanted in map(Requirement, project["dependencies"])}
+    everywhere = [wanted for wanted in map(Requirement, project["dependencies"]) if not wanted.marker]
+    allowed = {wanted.name: wanted.specifier for wanted in everywhere}
     assert [name for name, version in COLAB.items() if version not in allowed[name]] == []
 
 
