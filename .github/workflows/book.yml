@@ -19,7 +19,7 @@ jobs:
     steps:
       - uses: actions/checkout@v7
         with:
-          fetch-depth: 0  # A test takes the first release out of the history.
+          fetch-depth: 0  # Tests take the releases out of the history.
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"

@@ -1,9 +1,11 @@
-"""What people made with the first release still works. Its files come out of this clone's history."""
+"""What people made with a release still works. Its files come out of this clone's history."""
 
+import json
 import os
 import re
 import subprocess
 import sys
+from functools import cache
 from types import ModuleType
 
 import nbformat
@@ -17,20 +19,50 @@ from hfvrp.solvers import ALGORITHMS
 from hfvrp.study.pages import chapter
 from tests.cases import ROOT
 
+first_only = pytest.mark.parametrize("fork", [release.FIRST], indirect=True)
+
+
+def released(folder, *words):
+    """Run the release's own command."""
+    environment = os.environ | {"PYTHONPATH": str(folder / "code")}
+    command = [sys.executable, "-m", "hfvrp", *words]
+    subprocess.run(command, cwd=folder, env=environment, check=True)
+
 
 @pytest.fixture(scope="module")
-def fork(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("release")
-    try:
-        code = release.export(folder / "code")
-    except LookupError as error:
-        pytest.skip(str(error))
-    command = [sys.executable, "-m", "hfvrp", "init", folder / "fork"]
-    subprocess.run(command, cwd=code, env=os.environ | {"PYTHONPATH": str(code)}, check=True)
-    assert (folder / "fork/book/guide-cost.md").read_bytes() == (code / "book/guide-cost.md").read_bytes()
-    return folder / "fork"
+def forks(tmp_path_factory):
+    @cache
+    def made_by(commit):
+        folder = tmp_path_factory.mktemp(commit)
+        try:
+            code = release.export(folder / "code", commit)
+        except LookupError as error:
+            pytest.skip(str(error))
+        released(folder, "init", "fork")
+        assert (folder / "fork/book/api.md").read_bytes() == (code / "book/api.md").read_bytes()
+        return folder / "fork"
+
+    return made_by
 
 
+@pytest.fixture(params=[release.FIRST, release.CURRENT])
+def fork(request, forks):
+    return forks(request.param)
+
+
+def test_a_stored_plan_prices_the_same(fork, tmp_path):
+    orders, params = fork / "orders.csv", fork / "params.yml"
+    case = hfvrp.load_case(orders, params)
+    (tmp_path / "given.json").write_text(json.dumps(hfvrp.solve(case, iterations=20).best.to_dict()))
+    released(fork.parent, "evaluate", orders, tmp_path / "given.json", "--params", params, "--out", tmp_path)
+    stored = json.loads((tmp_path / "plan.json").read_bytes())
+    today = hfvrp.evaluate(case, hfvrp.load_plan(tmp_path / "plan.json", case))
+    assert today.feasible
+    assert today.costs == pytest.approx(stored["costs"], rel=1e-9)
+    assert today.satisfaction == pytest.approx(stored["satisfaction"], rel=1e-9)
+
+
+@first_only
 def test_every_notebook_of_a_fork_runs(fork, tmp_path, monkeypatch):
     """In this process and without drawing, which takes a fraction of the time of a kernel for each."""
     for name, value in {"HFVRP_OUT": tmp_path, "HFVRP_RUNS": tmp_path / "cache", "HFVRP_JOBS": 1}.items():
@@ -56,6 +88,7 @@ def test_a_fork_builds(fork, tmp_path, monkeypatch):
     assert "load_case(" in re.sub("<.*?>", "", (tmp_path / "html/book/api.html").read_text(encoding="utf-8"))
 
 
+@first_only
 def test_an_option_that_a_fork_lacks_is_refused(fork, tmp_path):
     (tmp_path / "mine.py").write_text("import hfvrp\n@hfvrp.cost\ndef toll(trip):\n    return 1.0\n")
     with pytest.raises(hfvrp.InputError, match="--terms: these notebooks have no parameter 'terms': 01-case"):
@@ -63,6 +96,7 @@ def test_an_option_that_a_fork_lacks_is_refused(fork, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@first_only
 def test_the_algorithm_of_its_guide_runs(fork, monkeypatch):
     (source,) = re.findall(
         r"```python\n(.*?)```", (fork / "book/guide-algorithm.md").read_text("utf-8"), re.DOTALL
