@@ -212,3 +212,9 @@ def test_a_matrix_may_have_its_own_label_for_the_depot():
     line = re.search("`(depot: .*)`", refusal(load, CASE, matrix="km.csv"))[1].replace("LABEL", "DC")
     case = load(re.sub("depot: .*", line, CASE), matrix="km.csv")
     assert (case.distances[0, 1], case.depot.ready) == (20, 300)
+
+
+def test_a_case_displays_without_its_folder_and_after_its_table_has_changed():
+    case = hfvrp.load_case("r101-40")
+    moved = case.with_nodes(case.nodes.rename(columns={"x": "lon", "y": "lat"}))
+    assert "Read from nodes.csv." in moved._repr_html_()

@@ -46,6 +46,7 @@ def table(header, *cells):
         (table("Slot", "", "8:00-9:00", "9:30-11:00"), "window", [480, 540, 570, 660]),
         (table("Fenster", "", "480-540", "570-660"), "window", [480, 540, 570, 660]),
         (table("delivery,Frist", "0,1080", "90,600", "80,735"), "due", [600, 735]),
+        (table("Menge", "0", "123456", "254321"), "delivery", [123456, 254321]),
         (table("Gewicht", "0", "80", "70"), "delivery", [80, 70]),
         (table("Entladen (min)", "", "30", "15"), "service", [30, 15]),
         (table("Stop time (h)", "", "0.5", "0.25"), "service", [30, 15]),
@@ -150,6 +151,7 @@ def test_values_that_only_make_sense_in_another_unit(load, text, cause):
         ("x,y\n0,0\n12000,3", "`units: {x: m, y: m}`"),
         ("id,x,y\nD,0,0\n007,1,1\n7,1,1", "'007' and '7'"),
         (table("体积", "0", "5", "5"), "capacity_m3"),
+        (table("min_freshness (%)", "", "0.95", "0.9"), "may be shares"),
         (table("Etage", "1", "4", "2"), "--column delivery=HEADER"),
     ],
 )

@@ -134,3 +134,24 @@ def test_in_python_a_doubt_takes_the_place_of_the_proof():
     case = hfvrp.load_case(pd.DataFrame({"x": [0, 10_000], "y": 0}))
     notes = " ".join(hfvrp.solve(case, iterations=1).notes)
     assert "`units: {x: m, y: m}`" in notes and "Proved" not in notes
+
+
+@pytest.mark.parametrize(
+    ("columns", "line"),
+    [
+        ({"q": ["", 120, "n/a", 400, 90]}, "columns: {delivery: q}"),
+        (
+            {"a": [21600, 28812, 30615, 40001, 50002], "b": [64800, 36040, 39601, 45001, 60002]},
+            "{ready: a, due: b}",
+        ),
+        ({"a": ["", 0.375, 0.354167, 0.5, 0.5], "b": ["", 0.5, 0.625, 0.75, 0.75]}, "{ready: a, due: b}"),
+        (
+            {"тип": ["склад", *["клиент"] * 3, "зарядка"]},
+            "{склад: depot, клиент: customer, зарядка: charger}",
+        ),
+        ({"delivery": [0, 50, 60, 70, 0], "Säule": [0, 0, 0, 0, 1]}, "{'0': customer, '1': charger}"),
+    ],
+)
+def test_columns_are_suspected_by_their_values_in_any_language(columns, line):
+    table = pd.DataFrame({"id": list("Dabcd"), "x": range(5), "y": 0} | columns)
+    assert line in refusal(hfvrp.load_case, table)

@@ -16,7 +16,7 @@ import pandas as pd
 from hfvrp.io import cells
 from hfvrp.io.casefile import CaseFile, Question, ask
 from hfvrp.io.columns import NONE, OPTIONAL, Column, Layout, kind_of, limits_volume, window_ends
-from hfvrp.io.headers import COLUMN_OF, HEADERS, HINTS, KG, MINUTES, NO_AMOUNT, UNITS
+from hfvrp.io.headers import COLUMN_OF, HEADERS, HINTS, KG, LABEL_OF, MINUTES, NO_AMOUNT, UNITS
 from hfvrp.model.parameters import Parameters
 from hfvrp.model.units import DAY, HOUR
 
@@ -60,10 +60,11 @@ def overlooked(
         for name in (names := _by_header(column, missing, fleet)):
             likely[name].append(column)
         is_time = column.unit in MINUTES or re.search(HINTS["service"], _words(column))
-        if not (names or is_time) and column in amounts and not amounts[column][has_no_load].any():
+        is_load = not amounts[column][has_no_load].any() if column in amounts else _has_gaps(column)
+        if is_load and not (names or is_time):
             possible.append(column)
     least = min(vehicle.capacity_kg for vehicle in fleet.vehicles.values())
-    fills = (amounts[each].sum() > least for each in possible)
+    fills = (amounts[each].sum() > least >= amounts[each].max() for each in possible if each in amounts)
     # Terms read columns of their own, and a day of pickups needs no deliveries.
     if "delivery" in missing and possible and (not (has_terms or "pickup" in layout.used) or any(fills)):
         likely.setdefault("delivery", [])
@@ -136,14 +137,23 @@ def _as_load(column: Column, hints: set[str], fleet: Parameters) -> set[str]:
 
 
 def _may_be_amount(column: Column) -> bool:
-    """Numbers, but no flags, row numbers, or codes such as 012, 10115 and telephone numbers."""
+    """Numbers, but no flags, row numbers, or codes such as 012 and telephone numbers."""
     values, is_hinted = column.numbers(KG), re.search(f"{NO_AMOUNT}|{HINTS['volume']}", _words(column))
     if is_hinted or set(values) <= {0, 1} or values.min() < 0 or column.unit in UNITS["volume"]:
         return False
     given = np.sort(values[values > 0])
-    is_code = given[0] >= 1e6 or (given[0] >= 1e4 and (given % 10).any() and not (given % 1).any())
     is_count = len(given) > (1 if given[0] <= 2 else 3) and (np.diff(given) == 1).all()
-    return not (is_code or is_count or any(re.match(r"\+|0\d", str(cell)) for cell in column.filled))
+    return not (given[0] >= 1e7 or is_count or any(re.match(r"\+|0\d", str(cell)) for cell in column.filled))
+
+
+def _has_gaps(column: Column) -> bool:
+    """Amounts, but for some words such as n/a."""
+    texts = [cells.text(cell) for cell in column.filled]
+    count = sum(bool(re.fullmatch(r"(0|[1-9]\d{0,3})([.,]\d+)?", text)) for text in texts)
+    is_hinted = re.search(NO_AMOUNT, _words(column))
+    return not is_hinted and len(texts) / 2 < count == sum(
+        bool(re.search(r"\d", text)) for text in texts
+    ) < len(texts)
 
 
 def _is_loaded(nodes: pd.DataFrame) -> np.ndarray:
@@ -184,8 +194,8 @@ def _are_windows(opens: np.ndarray, closes: np.ndarray, is_depot: np.ndarray) ->
     are_round = (
         first * minutes >= 4 * HOUR
         and times.max() * minutes <= most
-        and not np.mod((times * minutes).round(6), step).any()
-        for minutes, step, most in ((1, 5, 1.7 * DAY), (HOUR, 3, DAY), (1 / 60, 5, DAY))
+        and not np.mod((times * minutes).round(2), step).any()
+        for minutes, step, most in ((1, 5, 1.7 * DAY), (HOUR, 3, DAY), (1 / 60, 5, DAY), (DAY, 5, DAY))
     )
     return (is_within and not (opens[is_depot] % 30).any()) or any(are_round)
 
@@ -206,24 +216,27 @@ def _separates_kinds(column: Column, nodes: pd.DataFrame) -> bool:
     codes, is_loaded = np.array(list(map(cells.loose, column.cells))), _is_loaded(nodes)
     is_called_so, distinct = COLUMN_OF.get(column.word) == "kind", len(set(codes))
     if not is_loaded.any():
-        return is_called_so and 3 <= distinct <= 4 and codes[0] not in codes[1:]
+        is_few = 3 <= distinct <= 4 if is_called_so else distinct == 3 < len(codes) - 1 and "" not in codes
+        return is_few and codes[0] not in codes[1:]
     idle, busy = set(codes[1:][~is_loaded[1:]]) - {""}, set(codes[is_loaded])
     if is_called_so:
         return distinct <= 5 and bool(idle - busy)
     is_apart = not busy & (idle | {""}) and bool(idle - {codes[0], "0"})
-    return is_apart and distinct <= 3 and len(busy) == 1 and is_loaded.sum() > 1
+    return (
+        is_apart and distinct <= 3 and len(busy) == 1 and (is_loaded.sum() > 1 or column.word not in LABEL_OF)
+    )
 
 
 def guessed_kinds(column: Column, nodes: pd.DataFrame, file: CaseFile) -> dict[str, str]:
-    """Codes with orders are customers. Of the others, the first is the depot."""
+    """Codes with orders are customers. The first row without an order is the depot."""
     codes = pd.Series(map(cells.text, column.cells))
     busy = set(codes[_is_loaded(nodes)]) or {codes.mode()[0]}
     kinds = {code: kind_of(code, file) for code in codes.unique()[:MOST_CANDIDATES] if code}
-    for code in (unknown := [code for code in kinds if not kinds[code]]):
-        kinds[code] = (
-            "customer" if code in busy else "charger" if file.depot or "depot" in kinds.values() else "depot"
-        )
-    return {code: str(kinds[code]) for code in unknown}
+    depots = [] if file.depot or "depot" in kinds.values() else list(codes[~_is_loaded(nodes)][:1])
+    unknown = (code for code in kinds if not kinds[code])
+    return {
+        code: "customer" if code in busy else "depot" if code in depots else "charger" for code in unknown
+    }
 
 
 def several_days(layout: Layout, file: CaseFile) -> Iterator[Question]:

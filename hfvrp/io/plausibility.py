@@ -108,6 +108,14 @@ def warnings(
             answers = _units(unit, *("xy" if unit == "m" else [name]))
             yield Fault(int(row), name, ask(doubt, *answers, is_likely=is_likely, may_bar=may_bar))
     yield from (fault for fault, is_invalid in _fillers(nodes, used) if not is_invalid)
+    if (
+        "min_freshness" in used
+        and used["min_freshness"].unit == "%"
+        and 0 < nodes["min_freshness"].max() <= 0.01
+    ):
+        yield Fault(
+            None, "min_freshness", "no floor is above 1 %, so the cells may be shares. Write 95 for 95 %"
+        )
     places = pd.DataFrame(flat_km(nodes))
     away = np.hypot(*(places - places.median()).to_numpy().T)
     for row in np.flatnonzero((away > reach) & (not is_spread))[:5].tolist():

@@ -1,6 +1,7 @@
 """Turn the cells of a table of orders into nodes, and report every fault at once, by row and column."""
 
 import math
+import os
 import re
 from contextlib import suppress
 from typing import Any, Self
@@ -192,9 +193,10 @@ class Orders:
         columns = [(column, name) for name, column in self.used.items()]
         columns += [(column, roles.get(column.header, "")) for column in self.layout.others]
         order = [column.header for column in self.table.columns]
+        sheets = dict.fromkeys(column.sheet.name for column in self.table.columns)
         columns.sort(key=lambda each: order.index(each[0].header))
         return {
-            "sheets": tuple(dict.fromkeys(column.sheet.name for column in self.table.columns)),
+            "sheets": tuple(name.removeprefix(f"{self.file.folder}{os.sep}") for name in sheets),
             "other_sheets": tuple(sheet.title for sheet in self.table.other_sheets),
             "labels": {name: self._own_name(header) for name, header in self.layout.labels.items()},
             "columns": tuple((each.header, name, each.unit, _samples(each)) for each, name in columns),

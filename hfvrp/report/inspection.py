@@ -40,7 +40,7 @@ def _depot(depot: pd.Series) -> str:
 
 def _values(nodes: pd.DataFrame, name: str, unit: str, samples: tuple[str, ...]) -> tuple[str, str]:
     """The unit of a column, and its range in the model's units or else its first values."""
-    if name not in UNITS:
+    if name not in UNITS or name not in nodes:  # `with_nodes` may have dropped it.
         words = ", ".join(samples[:3]) + ", ..." * (len(samples) > 3)
         return "", words if len(words) <= 60 else f"{words:.57}..."
     ours, values = next(iter(UNITS[name])), nodes[name][np.isfinite(nodes[name])]
