@@ -20,7 +20,8 @@ from benchmarks.peers import PEERS, Classic, Fleet, classic
 from benchmarks.suites import ROOT
 from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import pack
-from hfvrp.kernel.tours import Planner, Tours
+from hfvrp.kernel.tours import Planner, evaluated
+from hfvrp.model.tours import Tours
 
 EXAMPLES = ROOT / "tests" / "examples"
 SEEDS = range(1, 11)
@@ -111,9 +112,9 @@ def pricing() -> dict[str, Any]:
     # One plan holds them all, so that `evaluate` pays for its checks of the whole plan only once.
     sampled = [Tours.of([route]) for route in islice(tours.routes(), sample)]
     plan = hfvrp.Plan(tuple(planner.plan(each).routes[0] for each in sampled))
-    sampled[0].evaluated(problem, work)
+    evaluated(sampled[0], problem, work)
     began = time.perf_counter()
-    out = tours.evaluated(problem, work)
+    out = evaluated(tours, problem, work)
     between = time.perf_counter()
     total = hfvrp.evaluate(case, plan).total_cost
     rates = routes / (between - began), sample / (time.perf_counter() - between)

@@ -195,6 +195,20 @@ def pricing(every: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+@_summary_of("plain")
+def plain(runs: pd.DataFrame) -> pd.DataFrame:
+    rows = [
+        (
+            *labels,
+            len(own),
+            *map(_percent, own["gap_percent"].agg(["mean", "max"])),
+            f"{own['seconds'].max():.0f}",
+        )
+        for labels, own in runs.groupby(["case", "run"], sort=False)
+    ]
+    return pd.DataFrame(rows, columns=["Case", "Run", "Seeds", "Mean gap", "Worst gap", "Most seconds"])
+
+
 @_summary_of("branch-price")
 def certificates(runs: pd.DataFrame) -> pd.DataFrame:
     faults = runs["faults"].map("{:.0f}".format, na_action="ignore").fillna("")

@@ -11,12 +11,16 @@ from typing import Any
 
 from benchmarks.harness import arguments, measure
 from tests.enumeration import MISSED, small_case_faults
+from tests.laws import lawful_case_faults
 
-SEEDS = {"without terms": 300, "with terms": 100}
+SEEDS = {"without terms": 300, "with terms": 100, "with laws": 100}
 
 
 def check(cases: str, seed: int) -> dict[str, Any]:
-    has_plan, proved, faults = small_case_faults(seed, cases == "with terms")
+    if cases == "with laws":
+        (has_plan, faults), proved = lawful_case_faults(seed), False
+    else:
+        has_plan, proved, faults = small_case_faults(seed, cases == "with terms")
     row = {"cases": cases, "seed": seed, "has_plan": bool(has_plan), "found": MISSED not in faults}
     return row | {"proved": proved, "faults": "; ".join(fault for fault in faults if fault != MISSED)}
 

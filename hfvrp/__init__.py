@@ -21,6 +21,7 @@ if TYPE_CHECKING:  # For editors and mypy.
     from hfvrp.report.output import save
     from hfvrp.solvers.own import algorithm
     from hfvrp.solvers.solve import solve
+    from hfvrp.solvers.tools import decode, insert, price, remove
 
 # Each name is loaded on first use, so that the command line is ready for Ctrl-C before any library loads.
 _MODULES = {
@@ -34,13 +35,17 @@ _MODULES = {
     "algorithm": "solvers.own",
     "compare": "study.runs.what_if",
     "cost": "model.terms",
+    "decode": "solvers.tools",
     "evaluate": "model.evaluation",
     "export": "study.pages.export",
+    "insert": "solvers.tools",
     "law": "model.terms",
     "load_case": "io.cases",
     "load_plan": "io.plans",
     "plan_cost": "model.terms",
     "plan_rule": "model.terms",
+    "price": "solvers.tools",
+    "remove": "solvers.tools",
     "rule": "model.terms",
     "save": "report.output",
     "solve": "solvers.solve",

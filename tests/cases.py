@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 import hfvrp
-from hfvrp.kernel.tours import Planner, Tours
+from hfvrp.kernel.tours import Planner
 from hfvrp.model.layers import override
+from hfvrp.model.tours import Tours
 from tests.terms import COSTS, RULES
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -8,9 +8,10 @@ import numpy as np
 import hfvrp
 from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import pack
-from hfvrp.kernel.tours import Tours
+from hfvrp.kernel.tours import evaluated
 from hfvrp.model.departure import departure
-from hfvrp.model.rules import _required_charger
+from hfvrp.model.rules import required_charger
+from hfvrp.model.tours import Tours
 from hfvrp.model.trip import drive
 from hfvrp.solvers import ALGORITHMS
 from tests.cases import random_case, real_case, some_terms
@@ -74,7 +75,7 @@ def every_route(case, vehicle_type):
     problem, customers = pack(case), range(1, len(case.customers) + 1)
     for length in customers:
         paths = np.array(list(permutations(customers, length)), dtype=np.int32)
-        priced = Tours.of((vehicle_type, path) for path in paths).evaluated(problem, workspace(problem))
+        priced = evaluated(Tours.of((vehicle_type, path) for path in paths), problem, workspace(problem))
         feasible = priced[:, 2] == 0
         yield paths[feasible], priced[feasible, 0], priced[feasible, 1]
 
@@ -102,7 +103,7 @@ def _with_chargers(case, route):
         stops, position = list(route.stops), 0
         while (position := position + 1) <= len(stops):
             trip = drive(case, hfvrp.Route(route.vehicle, tuple(stops)), depart)
-            if charger := _required_charger(case, trip, trip.visits[position]):
+            if charger := required_charger(case, trip, trip.visits[position]):
                 stops.insert(position, charger.id)
         found.add(hfvrp.Route(route.vehicle, tuple(stops)))
     return found

@@ -12,16 +12,17 @@ from hfvrp.solvers.genetic import crossover, insertion, reversal, swap
 from hfvrp.solvers.hybrid.clustering import k_medoids, spatio_temporal_distances
 from hfvrp.solvers.hybrid.evolution import Evolution
 from hfvrp.solvers.pareto import by_rank_and_crowding, ranks
-from hfvrp.solvers.sequences import Decoder, Individual
-from hfvrp.solvers.sequences.neighbourhoods import NEIGHBOURHOODS, try_move
+from hfvrp.solvers.sequences import Decoder, Individual, neighbourhoods
+from hfvrp.solvers.sequences.compiled.neighbourhoods import try_move
+from hfvrp.solvers.sequences.neighbourhoods import NEIGHBOURHOODS
 from hfvrp.solvers.task import Task
 from tests.cases import EXAMPLES, example, random_case, to_plan
 
 SWITCHES = ["clustering", "neighbourhood_search", "pareto_sorting", "adaptive_searches", "accept_worse"]
 
 
-def decoder_for(case):
-    return Decoder(case, Task(), np.random.default_rng(0))
+def decoder_for(case, why_plain=None):
+    return Decoder(case, Task(why_plain=why_plain), np.random.default_rng(0))
 
 
 @pytest.mark.parametrize("name", ["optimum-1", "optimum-2", "optimum-3"])
@@ -40,28 +41,56 @@ def test_the_decoder_finds_the_best_cut_and_vehicles():
         sequence = (1 + np.argsort([customer.ready for customer in case.customers])).astype(np.int32)
         cuts = [np.split(sequence, at) for count in range(4) for at in combinations(range(1, 5), count)]
         plans = (zip(types, cut, strict=True) for cut in cuts for types in product((0, 1), repeat=len(cut)))
-        priced = [hfvrp.evaluate(case, to_plan(decoder.problem, plan)) for plan in plans]
+        priced = [hfvrp.evaluate(case, to_plan(decoder.pricer.problem, plan)) for plan in plans]
         if costs := [plan.total_cost for plan in priced if plan.feasible]:
             decoded = decoder.decode(sequence)
             assert (decoded.cost, decoded.violation) == (pytest.approx(min(costs)), 0)
+            assert decoder_for(case, "a test").decode(sequence).cost == pytest.approx(min(costs))
             compared += 1
     assert compared > 6
 
 
-@pytest.mark.parametrize("move", range(NEIGHBOURHOODS))
-def test_a_move_keeps_every_customer_and_the_books(move):
-    decoder = decoder_for(hfvrp.load_case(overrides={"dispatch.use_all_vehicles": False}))
-    layout, rng, made = decoder.layout, np.random.default_rng(move), 0
-    decoder.lay_out(decoder.decode(decoder.random_sequence()), 0.0)
-    for _ in range(200):
-        slot = int(rng.integers(len(layout.slots)))
-        position = int(rng.integers(max(1, layout.slots["size"][slot])))
+@pytest.mark.parametrize("move", range(len(NEIGHBOURHOODS)))
+def test_a_move_and_its_compiled_twin_make_the_same_plan_and_keep_the_books(move):
+    case = hfvrp.load_case(overrides={"dispatch.use_all_vehicles": False})
+    decoder, rng, made = decoder_for(case), np.random.default_rng(move), 0
+    plain, twin, plan = decoder_for(case, "a test").search, decoder.search, decoder.random_population(1)[0]
+    for _ in range(150):
+        plain.lay_out(plan.tours, 0.0)
+        twin.lay_out(plan.tours, 0.0)
+        slot = int(rng.integers(len(twin.layout.slots)))
+        position = int(rng.integers(max(1, twin.layout.slots["size"][slot])))
         customer, side = int(rng.integers(1, 41)), int(rng.integers(2))
-        made += try_move(decoder.scorer, layout, move, customer, slot, position, side, 0.0, 1e5)
+        made += try_move(twin.scorer, twin.layout, move, customer, slot, position, side, 0.0, 1e5)
+        plain.layout.attempt(plain._move(NEIGHBOURHOODS[move], customer, slot, position, side), 1e5)
         plan = decoder.read_back(0.0)
         assert sorted(plan.sequence) == list(range(1, 41))
-        assert plan.cost == pytest.approx(layout.slots["value"].sum())
+        assert sorted(plan.tours.listed()) == sorted(plain.layout.tours())
+        assert (
+            plan.cost == pytest.approx(twin.layout.slots["value"].sum()) == pytest.approx(plain.layout.value)
+        )
     assert made > 10
+
+
+def test_a_changed_operator_takes_effect_and_fails_with_its_own_traceback(monkeypatch):
+    def mine(a, i, b, j, side):
+        return a[99], b
+
+    case = example("optimum-1")
+    monkeypatch.setattr(neighbourhoods, "NEIGHBOURHOODS", (lambda *arguments: None,))
+    result = hfvrp.solve(case, "hybrid", iterations=1)
+    assert "NEIGHBOURHOODS was edited" in result.notes[0]
+    monkeypatch.setattr(neighbourhoods, "NEIGHBOURHOODS", (mine,))
+    with pytest.raises(IndexError) as raised:
+        hfvrp.solve(case, "hybrid", iterations=1)
+    assert raised.traceback[-1].name == "mine"
+
+
+def test_a_partial_sequence_is_priced_and_not_taken_for_a_plan():
+    decoder = decoder_for(example("optimum-1", {"dispatch.use_all_vehicles": False}))
+    whole = decoder.improve(decoder.decode(decoder.random_sequence()), 0.0)
+    assert 0 < decoder.decode(np.array([1])).cost < whole.cost
+    assert [len(plan.sequence) for plan in (decoder.front[0], decoder.closest)] == [decoder.size] * 2
 
 
 def test_operators():

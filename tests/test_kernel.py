@@ -12,9 +12,10 @@ from hfvrp.kernel.cache import fingerprint
 from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.route import arrival, departure
-from hfvrp.kernel.tours import FINAL_BREADTH, Planner, Tours
+from hfvrp.kernel.tours import FINAL_BREADTH, Planner, evaluated
 from hfvrp.model.costs import trip_costs
 from hfvrp.model.rules import trip_violations
+from hfvrp.model.tours import Tours
 from hfvrp.model.trip import drive
 from hfvrp.model.units import clock
 from tests.cases import ROOT, case_with_terms, random_case, real_case, to_plan
@@ -37,7 +38,7 @@ TIMELESS = {
 
 
 def kernel_price(problem, vehicle_type, customers):
-    return Tours.of([(vehicle_type, customers)]).evaluated(problem, workspace(problem))[0]
+    return evaluated(Tours.of([(vehicle_type, customers)]), problem, workspace(problem))[0]
 
 
 def random_tours(case, rng, count, longest=6):
@@ -62,7 +63,7 @@ def test_kernel_equals_evaluate(policy, make):
         problem = pack(case)
         work, planner = workspace(problem, breadth=FINAL_BREADTH), Planner(problem)
         for vehicle_type, customers in random_tours(case, np.random.default_rng(seed), 25):
-            cost, loss, excess = (tours := Tours.of([(vehicle_type, customers)])).evaluated(problem, work)[0]
+            cost, loss, excess = evaluated((tours := Tours.of([(vehicle_type, customers)])), problem, work)[0]
             evaluation = hfvrp.evaluate(case, planner.plan(tours))
             assert cost == pytest.approx(evaluation.total_cost, rel=1e-8)
             assert len(customers) - loss == pytest.approx(evaluation.satisfaction * len(case.customers))

@@ -12,7 +12,8 @@ from threadpoolctl import threadpool_info
 import hfvrp
 from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import pack
-from hfvrp.kernel.tours import Tours
+from hfvrp.kernel.tours import evaluated
+from hfvrp.model.tours import Tours
 from hfvrp.solvers.programs import Program
 from hfvrp.solvers.sequences import Decoder
 from hfvrp.solvers.task import Task
@@ -70,7 +71,7 @@ def test_kernels_do_less_once_time_is_up():
     for out_of_time in (False, True):
         work = workspace(problem := pack(case))
         work.out_of_time[0] = out_of_time
-        Tours.of([(0, [1, 2])]).evaluated(problem, work)
+        evaluated(Tours.of([(0, [1, 2])]), problem, work)
         efforts.append(work.status["effort"])
     assert efforts[0] > efforts[1] == 1  # One departure is tried, and no more.
 
@@ -79,7 +80,7 @@ def test_kernels_do_less_once_time_is_up():
 def test_a_cut_made_in_haste_is_still_whole(seed):
     case = random_case(seed, customers=5 + 3 * seed)
     decoder = Decoder(case, Task(), np.random.default_rng(seed))
-    decoder.work.out_of_time[0] = True
+    decoder.pricer.work.out_of_time[0] = True
     plan = decoder.decode(decoder.random_sequence())
     assert plan.ends[-1] == len(case.customers) and (np.diff(plan.ends, prepend=0) > 0).all()
     assert (np.bincount(plan.types, minlength=2) <= decoder.problem.vehicles["available"]).all()

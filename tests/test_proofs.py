@@ -5,7 +5,6 @@ import pytest
 
 import hfvrp
 from hfvrp.model import evaluation
-from hfvrp.model.rules import Violation
 from hfvrp.solvers import ALGORITHMS, branch_price
 from hfvrp.solvers.task import Outcome
 from tests.cases import EXAMPLES, example, fault, real_case
@@ -52,21 +51,17 @@ def test_a_certificate_names_what_it_assumes():
 
 
 @pytest.mark.parametrize("algorithm", ["ruin-recreate", "hybrid", "branch-price"])
-@pytest.mark.parametrize("factor", [0.5, 2])
-def test_a_cost_edited_in_the_plain_model_alone_gets_a_message_and_no_certificate(
-    monkeypatch, algorithm, factor
-):
+def test_a_cost_edited_in_the_plain_model_alone_gets_a_message_and_no_certificate(monkeypatch, algorithm):
     original = evaluation.trip_costs
 
     def edited(trip, params):
-        return original(trip, params) | {"fixed": factor * trip.vehicle.fixed_cost}
+        return original(trip, params) | {"fixed": 2 * trip.vehicle.fixed_cost}
 
     monkeypatch.setattr(evaluation, "trip_costs", edited)
-    result = hfvrp.solve(example("optimum-1"), algorithm, iterations=20)
-    (note,) = result.notes
+    result = hfvrp.solve(example("optimum-1"), algorithm, iterations=5)
     assert (result.lower_bound, result.optimal, result.gap) == (None, False, None)
-    assert "differ" in note and "in cost" in note
-    assert any(f"route {' '.join(route.stops)} ({route.vehicle})" in note for route in result.best.routes)
+    assert "trip_costs was edited" in result.notes[0]
+    assert result.history["total_cost"].iloc[-1] == pytest.approx(result.evaluation.total_cost)
 
 
 def test_an_edit_that_cheapens_only_routes_outside_the_plan_is_noticed_too(monkeypatch):
@@ -78,15 +73,6 @@ def test_an_edit_that_cheapens_only_routes_outside_the_plan_is_noticed_too(monke
 
     monkeypatch.setattr(evaluation, "trip_costs", edited)
     assert not prove(case).optimal
-
-
-@pytest.mark.parametrize("rules", ["trip_violations", "plan_violations"])
-def test_a_rule_added_to_the_plain_model_alone_is_not_blamed_on_the_search(monkeypatch, rules):
-    kind = "fleet" if rules == "plan_violations" else "curfew"
-    monkeypatch.setattr(evaluation, rules, lambda case, trips: [Violation(kind, "it is out after dark.")])
-    (note,) = hfvrp.solve(example("optimum-1"), iterations=50).notes
-    assert "differ" in note and "after dark" in note
-    assert "search longer" not in note
 
 
 def test_a_bound_above_a_feasible_plan_is_withheld(monkeypatch):

@@ -5,7 +5,8 @@ import pytest
 
 import hfvrp
 from hfvrp.kernel.problem import pack
-from hfvrp.kernel.tours import Planner, to_tours
+from hfvrp.kernel.tours import Planner
+from hfvrp.model.tours import to_tours
 from tests.cases import BENCHMARKS, needs_benchmarks
 
 pytestmark = needs_benchmarks

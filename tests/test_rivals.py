@@ -12,7 +12,7 @@ from hfvrp.model.settings import AnnealingSettings, AntColonySettings, BrainStor
 from hfvrp.solvers import ALGORITHMS, annealing, ant_colony, brain_storm, nsga2
 from hfvrp.solvers.random import random_state
 from hfvrp.solvers.sequences import Decoder, Individual
-from hfvrp.solvers.sequences.neighbourhoods import metropolis
+from hfvrp.solvers.sequences.compiled.neighbourhoods import metropolis
 from hfvrp.solvers.task import Task
 from tests.cases import EXAMPLES, example, random_case
 
@@ -186,6 +186,7 @@ def test_brain_storm_steps_shrink():
     assert steps == pytest.approx([8, 4, 0], abs=0.1)
 
 
+@np.errstate(over="ignore")
 def test_annealing_accepts_by_metropolis_rule():
     rng = random_state(np.random.default_rng(1))
     allowances = np.array([metropolis(rng, 10.0) for _ in range(20_000)])

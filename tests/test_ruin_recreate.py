@@ -9,7 +9,7 @@ import pytest
 
 import hfvrp
 from hfvrp.kernel.problem import pack
-from hfvrp.kernel.tours import Tours
+from hfvrp.model.tours import Tours
 from hfvrp.solvers.ruin_recreate.annealing import ANNEAL, run
 from hfvrp.solvers.ruin_recreate.recombination import Partition
 from hfvrp.solvers.ruin_recreate.worker import NO_PLAN, Goal, Worker

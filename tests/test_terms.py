@@ -12,7 +12,8 @@ import hfvrp
 from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.terms import NUMBERS
-from hfvrp.kernel.tours import Tours
+from hfvrp.kernel.tours import evaluated
+from hfvrp.model.tours import Tours
 from hfvrp.solvers import ALGORITHMS
 from tests.cases import example, real_case, to_plan
 from tests.terms import carbon_trade, clean_air_zone, no_lone_stops, overtime, tariff
@@ -303,5 +304,5 @@ def test_a_term_means_to_the_search_what_it_means_to_python(function):
     case = town().with_terms(hfvrp.cost(function))
     problem = pack(case)
     for tour in product((0, 1), ([1], [2, 1])):
-        ((searched, *_),) = Tours.of([tour]).evaluated(problem, workspace(problem))
+        ((searched, *_),) = evaluated(Tours.of([tour]), problem, workspace(problem))
         assert searched == pytest.approx(hfvrp.evaluate(case, to_plan(problem, [tour])).total_cost)

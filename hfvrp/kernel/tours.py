@@ -1,8 +1,5 @@
 """Between plans, which users see, and tours, which kernels search."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple, Self
-
 import numpy as np
 
 from hfvrp.kernel.compile import Record, kernel
@@ -12,54 +9,18 @@ from hfvrp.kernel.problem import AT_BEST_TIME, Problem, kernel_order
 from hfvrp.kernel.route import State
 from hfvrp.kernel.signals import Signals
 from hfvrp.kernel.workspace import Workspace
-from hfvrp.model.case import Case
 from hfvrp.model.plan import Plan, Route
+from hfvrp.model.tours import Tours, check_customers
 
 # A search prunes labels by a cost limit. Without one, more must be kept to find the same chargers again.
 FINAL_BREADTH = 16
 
 
-class Tours(NamedTuple):
-    """A plan as kernels see it: the customers' numbers, route after route, without chargers or times."""
-
-    customers: np.ndarray
-    ends: np.ndarray  # Where each route ends in `customers`.
-    types: np.ndarray  # Each route's vehicle type.
-
-    @classmethod
-    def of(cls, routes: Iterable[tuple[int, Sequence[int] | np.ndarray]]) -> Self:
-        """From a vehicle type and the customers of each route."""
-        routes = [route for route in routes if len(route[1])]
-        customers = np.concatenate([np.zeros(0, np.int32), *(own for _, own in routes)], dtype=np.int32)
-        ends = np.cumsum([len(own) for _, own in routes], dtype=np.int32)
-        return cls(customers, ends, np.array([vehicle_type for vehicle_type, _ in routes], np.int32))
-
-    def routes(self) -> Iterator[tuple[int, np.ndarray]]:
-        return zip(self.types.tolist(), np.split(self.customers, self.ends[:-1]), strict=False)
-
-    def evaluated(self, problem: Problem, work: Workspace, weight: float = 0.0) -> np.ndarray:
-        """A row for each route: its cost, its lost satisfaction, and by how much it breaks rules."""
-        out = np.empty((len(self.ends), 3))
-        evaluate_each(problem, work, *self, float(weight), out)
-        return out
-
-
-def check_customers(problem: Problem, customers: np.ndarray) -> None:
-    """Kernels check no index, so nothing may enter one that would overrun its arrays."""
-    last = problem.params["customers"]
-    are_known = len(customers) and customers.min() > 0 and customers.max() <= last
-    if not (are_known and np.bincount(customers).max() == 1):
-        raise ValueError(f"customers are numbered from 1 to {last}, and none may come twice: {customers}")
-
-
-def to_tours(case: Case, plan: Plan) -> Tours:
-    """The routes of `plan` that serve someone. A customer who comes twice keeps the first visit."""
-    unserved = {customer.id: number for number, customer in enumerate(case.customers, start=1)}
-    names = list(case.params.vehicles)
-    return Tours.of(
-        (names.index(route.vehicle), [unserved.pop(stop) for stop in route.stops if stop in unserved])
-        for route in plan.routes
-    )
+def evaluated(tours: Tours, problem: Problem, work: Workspace, weight: float = 0.0) -> np.ndarray:
+    """A row for each route: its cost, its lost satisfaction, and by how much it breaks rules."""
+    out = np.empty((len(tours.ends), 3))
+    evaluate_each(problem, work, *tours, float(weight), out)
+    return out
 
 
 @kernel
@@ -92,7 +53,7 @@ class Planner:
         Only a front's cheapest plan gets exact departures. They take time, and would move its other plans.
         """
         if len(tours.ends):
-            check_customers(self.problem, tours.customers)
+            check_customers(tours.customers, len(self.case.customers))
         routes = sorted(tours.routes(), key=lambda route: (route[0], route[1].tolist()))
         return Plan(tuple(self._route(*route, float(weight), is_cheapest) for route in routes))
 

@@ -171,14 +171,14 @@ class Case:
         return km
 
     def km(self, origin: Node, destination: Node) -> float:
-        return float(self.distances[origin.row, destination.row])
+        return self.distances.item(origin.row, destination.row)
 
     def road(self, origin: Node, destination: Node) -> tuple[SpeedProfile, float]:
         """A leg's speed curve, and how many km that curve's odometer must advance."""
         leg = origin.row, destination.row
         curve = self.speed if self.roads is None else self.curves[self.roads[leg]]
         if self.minutes is None or origin.row == destination.row:
-            return curve, float(self.distances[leg])
+            return curve, self.distances.item(leg)
         return curve, float(self.minutes[leg]) * curve.top_speed / HOUR
 
     def minutes_at_top_speed(self) -> np.ndarray:

@@ -28,17 +28,27 @@ def departure(case: Case, route: Route) -> float:
     """The route's own time if it has one, or else what `dispatch.departure` says."""
     if route.depart is not None:
         return route.depart
-    depot, first = case.depot_of(case.params.vehicles[route.vehicle]), case.node[route.stops[0]]
-    for_first_window = depot.ready
-    if first.kind == "customer":
-        for_first_window = max(depot.ready, case.departure(depot, first, first.ready))
     match case.params.dispatch.departure:
         case "opening":
-            return depot.ready
+            return case.depot_of(case.params.vehicles[route.vehicle]).ready
         case "first_window":
-            return for_first_window
+            return for_first_window(case, route)
         case "best":
-            return _cheapest(case, route, _try(case, route, for_first_window)).trip.depart
+            return _cheapest(case, route, _try(case, route, for_first_window(case, route))).trip.depart
+
+
+def for_first_window(case: Case, route: Route) -> float:
+    """So as to reach the first customer as its window opens, but never before the depot does."""
+    depot, first = case.depot_of(case.params.vehicles[route.vehicle]), case.node[route.stops[0]]
+    if first.kind != "customer":
+        return depot.ready
+    return max(depot.ready, case.departure(depot, first, first.ready))
+
+
+def latest_departure(trip: Trip) -> float:
+    """A day after the last window has opened, the same traffic returns and only lateness has grown."""
+    depot = trip.visits[0].node
+    return min(depot.due, max([depot.ready, *(visit.node.ready for visit in trip.deliveries)]) + DAY)
 
 
 def _cheapest(case: Case, route: Route, best: Trial) -> Trial:
@@ -55,10 +65,7 @@ def _cheapest(case: Case, route: Route, best: Trial) -> Trial:
 
 
 def _scan(case: Case, route: Route, best: Trial, earliest: float, step: float) -> Trial:
-    # A day after the last window has opened, the same traffic returns and only lateness has grown.
-    depot = best.trip.visits[0].node
-    latest = min(depot.due, max([depot.ready, *(visit.node.ready for visit in best.trip.deliveries)]) + DAY)
-    trials = [_try(case, route, earliest)]
+    latest, trials = latest_departure(best.trip), [_try(case, route, earliest)]
     while (last := trials[-1].trip).depart < latest and TOO_LATE.isdisjoint(trials[-1].broken):
         on_grid = step * (math.floor(last.depart / step) + 1)
         trials.append(_try(case, route, min(on_grid, _next_kink(case, last), latest)))

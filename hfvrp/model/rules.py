@@ -141,7 +141,7 @@ def _charging_rule(case: Case, trip: Trip) -> Iterator[Violation]:
 
 def _threshold_faults(case: Case, trip: Trip) -> Iterator[str]:
     for visit, following in pairwise(trip.visits):
-        required = _required_charger(case, trip, visit)
+        required = required_charger(case, trip, visit)
         if required and following.node.id != required.id:
             fault = f"and must go to the nearest charger, {required.id}, not to {following.node.id}."
         elif not required and following.node.kind == "charger":
@@ -152,7 +152,7 @@ def _threshold_faults(case: Case, trip: Trip) -> Iterator[str]:
         yield f"it leaves {_named(visit.node)} with {visit.charge:.2f} kWh {fault}"
 
 
-def _required_charger(case: Case, trip: Trip, visit: Visit) -> Node | None:
+def required_charger(case: Case, trip: Trip, visit: Visit) -> Node | None:
     """The charger that the paper's 20 % rule sends the vehicle to after this visit, if any."""
     if visit.node.kind != "customer":
         return None

@@ -1,7 +1,7 @@
 """The algorithms' settings: the `solver` section of the parameters."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import ConfigDict, model_validator
 
@@ -11,7 +11,15 @@ from hfvrp.model.section import Section, parameter
 OWN_ALGORITHMS: dict[str, Any] = {}  # By name, the latest function that was marked with `@hfvrp.algorithm`.
 
 
-class HybridSettings(Section):
+class SequenceSettings(Section):
+    """What all algorithms share that breed sequences of customers."""
+
+    decoder: Literal["optimal", "greedy"] = parameter(
+        "optimal", "", "Cut a sequence into routes at the best places, or fill each truck in turn"
+    )
+
+
+class HybridSettings(SequenceSettings):
     """The paper's algorithm. The five switches are the parts of its ablation."""
 
     population: int = parameter(50, "plans", "Size of the population", ge=2, le=10_000)
@@ -38,7 +46,7 @@ class BranchPriceSettings(Section):
     labels: int = parameter(400_000, "labels", "Most partial routes of one length; limits memory", ge=1)
 
 
-class RivalSettings(Section):
+class RivalSettings(SequenceSettings):
     """The paper gives no settings for its rivals, except that they share its population and generations."""
 
     generations: int = parameter(200, "", "Length of a run that is given no budget", "stated", ge=1)

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Mapping
+from functools import lru_cache
 from itertools import pairwise
 
 from hfvrp.model.units import DAY, HOUR, minutes_of
@@ -48,17 +49,20 @@ class SpeedProfile:
         """D⁻¹: when the odometer shows `reading`. Newton's method, kept inside the piece by bisection."""
         days, rest = divmod(reading, self.km_per_day)
         piece = min(bisect_right(self.readings, rest), len(self.times) - 1) - 1
-        low, high = float(self.times[piece]), float(self.times[piece + 1])
-        time = (low + high) / 2
+        (v, w), start = self.pieces[piece], self.times[piece]
+        scale = (self.times[piece + 1] - start) / math.pi  # Minutes for a unit of phase.
+        mean, swing, wanted = (v + w) / 2, (v - w) / 2, (rest - self.readings[piece]) * HOUR / scale
+        low, phase, high = 0.0, wanted / mean, math.pi
         for _ in range(100):
-            ahead = self.odometer(time) - rest
-            step = ahead / self.speed(time) * HOUR
-            if abs(step) < 1e-9:
-                return days * DAY + time - step
-            low, high = (low, time) if ahead > 0 else (time, high)
-            time = time - step if low <= time - step <= high else (low + high) / 2
-        return days * DAY + time
+            ahead = mean * phase + swing * math.sin(phase) - wanted
+            step = ahead / (mean + swing * math.cos(phase))
+            if abs(step) * scale < 1e-9:
+                return days * DAY + start + (phase - step) * scale
+            low, high = (low, phase) if ahead > 0 else (phase, high)
+            phase = phase - step if low <= phase - step <= high else (low + high) / 2
+        return days * DAY + start + phase * scale
 
+    @lru_cache(2**16, typed=True)  # noqa: B019  The routes of a search share most of their legs.
     def arrival(self, departure: float, km: float) -> float:
         """When a leg of `km` that starts at `departure` ends."""
         if self.constant or km == 0 or departure == math.inf:

@@ -8,17 +8,15 @@ import numpy as np
 from hfvrp.model.case import Case
 from hfvrp.model.settings import AnnealingSettings
 from hfvrp.solvers.sequences import WEIGHT_RANGE, Decoder, Individual
-from hfvrp.solvers.sequences.neighbourhoods import walk
 from hfvrp.solvers.task import Outcome, Task
 
 TYPICAL_LOSS = 0.05  # Of satisfaction, in one move.
-MOVES_BETWEEN_CHECKS = 20_000
 
 
 def search(case: Case, task: Task) -> Outcome:
     settings = case.params.solver.annealing
-    decoder = Decoder(case, task, np.random.default_rng(task.seed))
-    walk(decoder.scorer, decoder.layout, decoder.kernel_rng, 0.0, 0.0, 0)  # Compile.
+    decoder = Decoder(case, task, np.random.default_rng(task.seed), settings.decoder)
+    decoder.search.walk(0.0, 0)  # Compile.
     task.begin(iterations=settings.generations)
 
     weights = [0.0]
@@ -29,8 +27,8 @@ def search(case: Case, task: Task) -> Outcome:
     shares = np.array([max(1, len(weights) - 1)] + [1] * (len(weights) - 1))
     moves = np.ceil(settings.moves * decoder.size * shares / shares.sum()).astype(int)
     # At first a chain must be able to afford another vehicle. At last only small changes of route matter.
-    fleet = decoder.problem.vehicles
-    fixed_cost = fleet["fixed_cost"][fleet["available"] > 0].min()
+    fixed_cost = min(vehicle.fixed_cost for vehicle in case.params.vehicles.values() if vehicle.count)
+    fixed_cost += sum(term.at_least for term in case.arguments)
     scales = np.array([decoder.trip_cost, abs(decoder.trip_cost - fixed_cost) or decoder.trip_cost])
 
     plans = decoder.random_population(1) * len(weights)
@@ -57,9 +55,6 @@ def temperature(settings: AnnealingSettings, scales: np.ndarray, spent: float) -
 def anneal(decoder: Decoder, plan: Individual, weight: float, heat: float, moves: int) -> Individual:
     """Where the chain stands after `moves` proposals at one temperature."""
     decoder.lay_out(plan, weight)
-    while moves > 0 and not decoder.task.done():
-        walk(
-            decoder.scorer, decoder.layout, decoder.kernel_rng, weight, heat, min(moves, MOVES_BETWEEN_CHECKS)
-        )
-        moves -= MOVES_BETWEEN_CHECKS
+    if not decoder.task.done():
+        decoder.search.walk(heat, moves)
     return decoder.read_back(weight)

@@ -15,7 +15,7 @@ from hfvrp.model.settings import AntColonySettings
 from hfvrp.model.units import TOLERANCE
 from hfvrp.solvers.random import uniform
 from hfvrp.solvers.sequences import WEIGHT_RANGE, Decoder, Individual
-from hfvrp.solvers.sequences.scoring import Scorer
+from hfvrp.solvers.sequences.compiled.scoring import Scorer
 from hfvrp.solvers.task import Outcome, Task
 
 DEPOT = 0  # In a trail, it stands for every depot.
@@ -24,9 +24,10 @@ ELITE_EVERY = 2  # In these generations the best plan so far lays the trail, and
 
 def search(case: Case, task: Task) -> Outcome:
     settings = case.params.solver.ant_colony
-    decoder = Decoder(case, task, np.random.default_rng(task.seed))
+    decoder = Decoder(case, task, np.random.default_rng(task.seed), settings.decoder)
     trails = np.ones((2, decoder.size + 1, decoder.size + 1), np.float32)
-    send_ant(decoder, trails, 0.0, settings)  # Compile.
+    if decoder.is_compiled:
+        send_ant(decoder, trails, 0.0, settings)  # Compile.
     task.begin(iterations=settings.generations)
 
     ends = (0.0, WEIGHT_RANGE[1] * decoder.trip_cost)  # The weights that stand for cost and for satisfaction.
@@ -52,9 +53,32 @@ def search(case: Case, task: Task) -> Outcome:
 def send_ant(decoder: Decoder, trails: np.ndarray, weight: float, settings: AntColonySettings) -> Individual:
     """One ant's order of customers. The decoder has the last word on cuts, vehicle types and chargers."""
     sequence, appeal = decoder.random_sequence(), np.empty(decoder.size + 1)
-    mix = weight / (weight + decoder.trip_cost)
-    _walk(decoder.scorer, trails, decoder.kernel_rng, mix, weight, settings.greed, appeal, sequence)
+    mix, search = weight / (weight + decoder.trip_cost), decoder.search
+    if decoder.is_compiled:
+        _walk(search.scorer, trails, search.rng, mix, weight, settings.greed, appeal, sequence)
+    else:
+        sequence = _plain_walk(decoder, (1 - mix) * trails[0] + mix * trails[1], weight, settings.greed)
     return decoder.decode(sequence, weight)
+
+
+def _plain_walk(decoder: Decoder, trail: np.ndarray, weight: float, greed: float) -> np.ndarray:
+    """As `_walk`, but whole routes are too slow to price: a stop adds what it would after the last alone."""
+    pricer, left, sequence = decoder.pricer, list(range(1, decoder.size + 1)), list[int]()
+    kind = max(range(len(pricer.fleet)), key=lambda n: bool(pricer.fleet[n]) * pricer.vehicles[n].capacity_kg)
+
+    def value(*stops: int) -> float:
+        return pricer.route(kind, stops, weight).value(weight, decoder.trip_cost) if stops else 0.0
+
+    route: tuple[int, ...] = ()
+    while left and not decoder.task.done():
+        fitting = [stop for stop in left if not pricer.overloads(kind, (*route, stop))]
+        route, options = (route, fitting) if fitting else ((), left)
+        added = np.array([value(*route[-1:], stop) for stop in options]) - value(*route[-1:])
+        appeal = trail[route[-1] if route else DEPOT, options] / np.maximum(added, TOLERANCE) ** greed
+        sequence.append(int(decoder.rng.choice(options, p=appeal / appeal.sum())))
+        left.remove(sequence[-1])
+        route = (*route, sequence[-1])
+    return np.array(sequence + left)
 
 
 def lay_trail(trail: np.ndarray, plan: Individual, settings: AntColonySettings) -> None:

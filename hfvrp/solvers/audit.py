@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from hfvrp.kernel.problem import pack
-from hfvrp.kernel.tours import Planner, Tours, to_tours
+from hfvrp.kernel.tours import Planner
 from hfvrp.model.case import Case
 from hfvrp.model.evaluation import evaluate_route
 from hfvrp.model.plan import Plan, Route
+from hfvrp.model.tours import Tours, to_tours
 
 MOST_PROBES = 200
 
@@ -22,26 +23,36 @@ def disagreement(case: Case, plans: Iterable[Plan], with_neighbours: bool) -> st
     """
     planner, plans = Planner(pack(case)), list(plans)
     routes = [route for plan in plans for route in plan.routes]
-    routes += _neighbours(planner, plans) if with_neighbours else []
+    if with_neighbours:
+        orders = [own for plan in plans[-1:] for _, own in to_tours(case, plan).routes()]
+        routes += _in_each_vehicle(planner, orders + [own[::-1] for own in orders] + _stretches(case, 1))
+    return _first_difference(planner, routes)
+
+
+def probe(case: Case) -> str:
+    """The same before a search, since a route that a compiled term overprices would never be chosen."""
+    planner = Planner(pack(case))
+    orders = [own for length in (1, 2, 3, 5, 8) for own in _stretches(case, length)[: MOST_PROBES // 20]]
+    return _first_difference(planner, _in_each_vehicle(planner, orders))
+
+
+def _stretches(case: Case, length: int) -> list[np.ndarray]:
+    numbers = np.arange(1, len(case.customers) + 1)
+    return [numbers[first : first + length] for first in range(0, len(numbers), length)]
+
+
+def _in_each_vehicle(planner: Planner, orders: list[np.ndarray]) -> Iterator[Route]:
+    for vehicle_type, vehicle in enumerate(planner.case.params.vehicles.values()):
+        for own in orders[:MOST_PROBES] if vehicle.count else ():
+            yield from planner.plan(Tours.of([(vehicle_type, own)]), is_cheapest=False).routes
+
+
+def _first_difference(planner: Planner, routes: Iterable[Route]) -> str:
     for route in dict.fromkeys(routes):
         if difference := _difference(planner, route):
-            return (
-                f"The compiled model and the plain one differ on the route {' '.join(route.stops)} "
-                f"({route.vehicle}): {difference}. So the search aimed at another problem, and proves "
-                "nothing. If you changed hfvrp/model, write the change as a term (hfvrp.cost or hfvrp.rule), "
-                "which both models obey. A term must give the same value whenever it gets the same trip."
-            )
+            where = f"on the route {' '.join(route.stops)} ({route.vehicle})"
+            return f"the compiled model and the plain one differ {where} {difference}"
     return ""
-
-
-def _neighbours(planner: Planner, plans: list[Plan]) -> Iterator[Route]:
-    """In each type of vehicle: the last plan's routes, forwards and backwards, and each customer alone."""
-    case = planner.case
-    orders = [own for plan in plans[-1:] for _, own in to_tours(case, plan).routes()]
-    orders += [own[::-1] for own in orders] + list(np.arange(1, len(case.customers) + 1)[:, None])
-    for vehicle_type, vehicle in enumerate(case.params.vehicles.values()):
-        for own in orders[:MOST_PROBES] if vehicle.count else ():
-            yield from planner.plan(Tours.of([(vehicle_type, own)])).routes
 
 
 def _difference(planner: Planner, route: Route) -> str:

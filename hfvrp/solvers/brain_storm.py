@@ -21,7 +21,7 @@ STEEPNESS = 10.0  # Of the step's logistic fall over the budget.
 
 def search(case: Case, task: Task) -> Outcome:
     settings, rng = case.params.solver.brain_storm, np.random.default_rng(task.seed)
-    decoder = Decoder(case, task, rng)
+    decoder = Decoder(case, task, rng, settings.decoder)
     task.begin(iterations=settings.generations)
 
     ideas = decoder.random_population(settings.population)

@@ -20,7 +20,7 @@ SPACE_WEIGHT = 0.5  # Of space against time in clustering.
 
 def search(case: Case, task: Task) -> Outcome:
     settings = case.params.solver.nsga2
-    decoder = Decoder(case, task, np.random.default_rng(task.seed))
+    decoder = Decoder(case, task, np.random.default_rng(task.seed), settings.decoder)
     task.begin(iterations=settings.generations)
 
     population = survivors(first_population(decoder, settings), settings.population)

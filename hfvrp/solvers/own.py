@@ -18,6 +18,7 @@ from hfvrp.model.units import SHARE_TOLERANCE
 from hfvrp.solvers import ALGORITHMS
 from hfvrp.solvers.front import non_dominated
 from hfvrp.solvers.task import Outcome, Task
+from hfvrp.solvers.tools import searching
 
 GIVEN = ("case", "rng")
 ITERATIONS = 1000  # For a user who gave no budget.
@@ -48,6 +49,10 @@ class Algorithm:
         return with_values(self.defaults, given, f"solver.{self.name}")
 
     def search(self, case: Case, task: Task) -> Outcome:
+        with searching(case, task):
+            return self._follow(case, task)
+
+    def _follow(self, case: Case, task: Task) -> Outcome:
         others = list(inspect.signature(self.__wrapped__).parameters)[len(GIVEN) :]
         given = (case.params.solver.model_extra or {}).get(self.name, {})
         arguments = dict.fromkeys(others, task) | self.settings(given)

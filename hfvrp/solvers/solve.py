@@ -23,6 +23,7 @@ from hfvrp.solvers import DEFAULT_ALGORITHM
 from hfvrp.solvers.front import non_dominated
 from hfvrp.solvers.own import Algorithm, Outside, find_algorithm, run_search
 from hfvrp.solvers.task import OPTIMALITY_GAP, Outcome, Task
+from hfvrp.solvers.twins import edits
 
 MOST_THREADS = 256
 HISTORY_COLUMNS = ["iteration", "seconds", "total_cost", "satisfaction"]
@@ -54,15 +55,24 @@ def solve(
     _check_request(objective, seed, seconds, iterations, threads, min_satisfaction)
     cost_keys(case)  # A term with a name that is taken is refused before any work.
     given = [] if start is None else [evaluate(case, start)]
-    task = Task(seed, seconds, iterations, threads, objective == "front", min_satisfaction or 0.0)
-    task.start = given[0].plan if given else None
-    task.on_progress = progress or task.on_progress
 
-    if reasons := diagnose(case):
-        outcome = Outcome([], math.inf, reasons)
-    else:
-        outcome = _interruptibly(partial(run_search, algorithm), case, task)
-    elapsed = task.elapsed
+    def attempt(why_plain: str | None = None) -> tuple[Task, Outcome, float]:
+        task = Task(seed, seconds, iterations, threads, objective == "front", min_satisfaction or 0.0)
+        task.start, task.why_plain = given[0].plan if given else None, why_plain
+        task.on_progress = progress or task.on_progress
+        if reasons:
+            return task, Outcome([], math.inf, reasons), 0.0
+        return task, _interruptibly(partial(run_search, algorithm), case, task), task.elapsed
+
+    # The reasons are proofs about the model as we wrote it.
+    has_fleet = any(vehicle.count for vehicle in case.params.vehicles.values())
+    reasons = [] if has_fleet and edits("hfvrp.model") else diagnose(case)
+    task, outcome, elapsed = attempt()
+    if difference := _difference(case, task, outcome, given):
+        if task.stop.is_set():
+            outcome = Outcome(outcome.plans, None, [f"The search aimed at another problem: {difference}."])
+        else:
+            task, outcome, elapsed = attempt(difference)
     tried = given + [evaluate(case, plan) for plan in outcome.plans] or [evaluate(case, Plan(()))]
     floor = task.min_satisfaction - SHARE_TOLERANCE
     acceptable = [plan for plan in tried if plan.feasible and plan.satisfaction >= floor]
@@ -72,7 +82,7 @@ def solve(
 
     notes, bound = [*task.signals.notes.values(), *outcome.notes], outcome.lower_bound
     assumes = f"among plans that {' and '.join(outcome.assumes)}" if outcome.assumes else ""
-    if doubt := "" if reasons else _contradiction(case, task, outcome, given, best, bool(front)):
+    if doubt := "" if reasons else _contradiction(task, bound, best, bool(front)):
         notes, bound = [*task.signals.notes.values(), doubt], None
     elif not front:
         notes.append(_why_no_plan(best, task, bound, assumes, case.doubts))
@@ -96,15 +106,18 @@ def solve(
     )
 
 
-def _contradiction(
-    case: Case, task: Task, outcome: Outcome, given: list[Evaluation], best: Evaluation, found: bool
-) -> str:
-    """Why the search cannot be trusted, if `evaluate` disagrees with it."""
+def _difference(case: Case, task: Task, outcome: Outcome, given: list[Evaluation]) -> str:
+    """If the search took its prices from the kernel: where `evaluate` disagrees with them."""
+    if task.why_plain != "":
+        return ""
     from hfvrp.solvers.audit import disagreement  # It needs numba, which is slow to import.
 
-    bound, plans = outcome.lower_bound, [*(each.plan for each in given), *outcome.plans]
-    if difference := disagreement(case, plans, with_neighbours=bound is not None):
-        return difference
+    plans = [*(each.plan for each in given), *outcome.plans]
+    return disagreement(case, plans, with_neighbours=outcome.lower_bound is not None)
+
+
+def _contradiction(task: Task, bound: float | None, best: Evaluation, found: bool) -> str:
+    """Why the search cannot be trusted, if what it says of its best plan is not so."""
     if found and bound is not None and bound > best.total_cost + _rounding(best):
         return (
             f"The search and the plain model differ: the search rules out any plan under {bound:,.2f} yuan, "

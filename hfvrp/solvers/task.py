@@ -33,6 +33,7 @@ class Task:
     history: list[dict[str, float]] = field(default_factory=list)
     began: float | None = None
     signals: Signals = field(default_factory=Signals)  # For `kernel.evaluation.workspace`.
+    why_plain: str | None = None  # Why the kernel is set aside. Empty if it is not, and None until asked.
 
     def begin(self, *, seconds: float | None = None, iterations: int | None = None) -> None:
         """Start the clock. The arguments are the algorithm's own budget, for a user who gave none."""

@@ -9,12 +9,14 @@ from importlib import import_module
 
 from hfvrp.kernel.problem import AT_BEST_TIME, Problem, pack
 from hfvrp.kernel.signals import Signals
-from hfvrp.kernel.tours import Planner, Tours, to_tours
+from hfvrp.kernel.tours import Planner
 from hfvrp.model.case import Case
 from hfvrp.model.evaluation import evaluate
 from hfvrp.model.plan import Plan
+from hfvrp.model.tours import Tours, to_tours
 from hfvrp.solvers import ALGORITHMS, DEFAULT_ALGORITHM
 from hfvrp.solvers.branch_price.tree import CLOSE_ENOUGH, Tree
+from hfvrp.solvers.choice import kernel_serves
 from hfvrp.solvers.task import OPTIMALITY_GAP, Outcome, Task
 
 DEFAULT_SECONDS, MOST_CUSTOMERS = 60.0, 200
@@ -23,7 +25,7 @@ WARM_SHARE, WARM_ITERATIONS = 0.2, 250  # Of the time; for each customer.
 
 def search(case: Case, task: Task) -> Outcome:
     problem = pack(case)
-    if obstacle := _obstacle(problem):
+    if obstacle := _obstacle(problem, task):
         outcome = _default_search(case, task)
         outcome.notes.append(f"branch-price has no bound {obstacle}. The plan is from {DEFAULT_ALGORITHM}.")
         return outcome
@@ -43,7 +45,9 @@ def search(case: Case, task: Task) -> Outcome:
     return _outcome(problem, task, tree, plans)
 
 
-def _obstacle(problem: Problem) -> str:
+def _obstacle(problem: Problem, task: Task) -> str:
+    if not kernel_serves(problem.case, task):
+        return f"here, since its proof holds only for the built-in model, and {task.why_plain}"
     if problem.params["departure"] == AT_BEST_TIME:
         return "under dispatch.departure: best; choose first_window or opening to get one"
     return f"for more than {MOST_CUSTOMERS} customers" if problem.params["customers"] > MOST_CUSTOMERS else ""
@@ -56,7 +60,7 @@ def _default_search(case: Case, task: Task) -> Outcome:
 def _compile(case: Case, signals: Signals) -> None:
     """Run every kernel once, before the clock starts."""
     tiny = case.with_nodes(case.nodes.iloc[[node.row for node in (*case.depots, case.customers[0])]])
-    task = Task(iterations=1, signals=signals)
+    task = Task(iterations=1, signals=signals, why_plain="")
     task.begin()
     Tree(pack(tiny), task).grow()
     if case.params.solver.branch_price.warm_start:

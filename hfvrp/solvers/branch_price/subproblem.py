@@ -7,8 +7,9 @@ import numpy as np
 
 from hfvrp.kernel.bounds import largest_stretch, relaxed
 from hfvrp.kernel.problem import Problem
-from hfvrp.kernel.tours import Tours
+from hfvrp.kernel.tours import evaluated
 from hfvrp.kernel.workspace import Workspace
+from hfvrp.model.tours import Tours
 from hfvrp.solvers.branch_price.completion import DEPOT, completion, fill
 from hfvrp.solvers.branch_price.labelling import LABEL, Duals, Network, extend, mark_undominated
 
@@ -78,7 +79,7 @@ class Subproblem:
         """The real cost and loss of each row of customers. Breaking a rule makes the cost infinite."""
         count, length = paths.shape
         ends, types = length * np.arange(1, count + 1, dtype=np.int32), np.full(count, self.type, np.int32)
-        priced = Tours(paths.ravel(), ends, types).evaluated(self.problem, self.work)
+        priced = evaluated(Tours(paths.ravel(), ends, types), self.problem, self.work)
         priced[priced[:, 2] > 0, 0] = np.inf
         return priced[:, :2]
 

@@ -45,7 +45,7 @@ class Evolution:
     def __init__(self, case: Case, task: Task) -> None:
         self.case, self.task, self.settings = case, task, case.params.solver.hybrid
         self.rng = np.random.default_rng(task.seed)
-        self.decoder = Decoder(case, task, self.rng)
+        self.decoder = Decoder(case, task, self.rng, self.settings.decoder)
         self.cheapest = math.inf
 
     def first_population(self) -> list[Individual]:

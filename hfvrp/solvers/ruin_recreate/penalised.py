@@ -12,11 +12,12 @@ from functools import cache
 import numpy as np
 
 from hfvrp.kernel.problem import Problem
-from hfvrp.kernel.tours import Tours
+from hfvrp.kernel.tours import evaluated
 from hfvrp.kernel.workspace import Workspace
+from hfvrp.model.tours import Tours
 from hfvrp.solvers.random import random_state
-from hfvrp.solvers.sequences.neighbourhoods import empty_layout, lay_out, read_back, walk
-from hfvrp.solvers.sequences.scoring import Scorer
+from hfvrp.solvers.sequences.compiled.neighbourhoods import empty_layout, lay_out, read_back, walk
+from hfvrp.solvers.sequences.compiled.scoring import Scorer
 
 STAGES = 12  # Of one cooling.
 COOLING, STIFFENING = 0.01, 30.0  # Factors on temperature and penalty over a cooling.
@@ -38,7 +39,7 @@ class PenalisedSearch:
     ) -> Iterator[tuple[int, Tours | None, float]]:
         """Make about `moves` moves. Now and then: how many so far, the plan if feasible, and its value."""
         tours, rng = self._completed(start), self.rng
-        figures = tours.evaluated(self.problem, self.work, weight)
+        figures = evaluated(tours, self.problem, self.work, weight)
         unit = np.abs(figures[:, 0] + weight * figures[:, 1]).sum() / self.size or 1.0
         # Without a plan, breaking rules less is all that counts. The right scales are unknown.
         penalty = unit * 10 ** (rng.uniform(-2, 1) if has_plan else rng.uniform(0, 2))
@@ -54,7 +55,7 @@ class PenalisedSearch:
                 made += (more := min(left, MOVES_BETWEEN_CHECKS))
                 walk(scorer, self.layout, self.kernel_rng, weight, heat * COOLING**done, more)
                 tours = read_back(self.layout)
-                cost, loss, excess = tours.evaluated(self.problem, self.work, weight).sum(axis=0)
+                cost, loss, excess = evaluated(tours, self.problem, self.work, weight).sum(axis=0)
                 is_idle = self.problem.params["use_all"] and len(tours.ends) < self.problem.params["fleet"]
                 yield made, None if excess or is_idle else tours, cost + weight * loss
 

@@ -8,12 +8,12 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from hfvrp.kernel.problem import Problem
-from hfvrp.kernel.tours import Tours
+from hfvrp.model.tours import Tours
 from hfvrp.model.units import TOLERANCE
 from hfvrp.solvers.programs import Program
-from hfvrp.solvers.ruin_recreate.archive import Archive
 from hfvrp.solvers.ruin_recreate.worker import Goal
 
+Pool = tuple[np.ndarray, np.ndarray]  # Routes, and the array of stops that they point into.
 WORTHWHILE = 100 * TOLERANCE
 POOL_FACTOR = 100  # The linear program prices this many times the stops that the integer program gets.
 
@@ -21,13 +21,13 @@ POOL_FACTOR = 100  # The linear program prices this many times the stops that th
 class Partition:
     """Choose routes so that each customer is in one. Rows: the customers, the vehicle types, the loss."""
 
-    def __init__(self, problem: Problem, archives: list[Archive], goal: Goal, most_stops: float) -> None:
+    def __init__(self, problem: Problem, pools: list[Pool], goal: Goal, most_stops: float) -> None:
         self.customers, self.most_stops = int(problem.params["customers"]), most_stops
         fleet = problem.vehicles["available"].astype(float)
         self.lower = np.concatenate([np.ones(self.customers), fleet * problem.params["use_all"], [0]])
         self.upper = np.concatenate([np.ones(self.customers), fleet, [goal.allowed_loss]])
 
-        routes, stops = _best_routes(archives, goal.weight, POOL_FACTOR * most_stops)
+        routes, stops = _best_routes(pools, goal.weight, POOL_FACTOR * most_stops)
         self.values, self.sizes = routes["cost"] + goal.weight * routes["loss"], routes["size"]
         lengths = self.sizes + 2
         ends = lengths.cumsum()
@@ -93,10 +93,9 @@ class Partition:
         return int(rows[-2]) - self.customers, rows[:-2] + 1
 
 
-def _best_routes(archives: list[Archive], weight: float, most_stops: float) -> tuple[np.ndarray, np.ndarray]:
-    """The pooled routes from the best plans on, and the array of stops that they point into."""
-    pools = [archive.pool[archive.pool["size"] > 0] for archive in archives]
-    stops = [archive.pool_stops[: archive.tally["pooled_stops"] + 1] for archive in archives]
+def _best_routes(given: list[Pool], weight: float, most_stops: float) -> Pool:
+    """The pooled routes from the best plans on."""
+    pools, stops = zip(*given, strict=True)
     routes = pools[0]
     if len(pools) > 1:  # Threads find the same routes: keep the best order of each.
         for pool, offset in zip(pools, np.cumsum([0, *map(len, stops)]), strict=False):

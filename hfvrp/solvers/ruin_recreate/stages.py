@@ -1,20 +1,27 @@
 """How the budget is spent: a first plan, fewer vehicles, rounds of annealing, and then the front."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import Any
 
 from hfvrp.kernel.problem import pack
-from hfvrp.kernel.tours import Planner, to_tours
+from hfvrp.kernel.tours import Planner
 from hfvrp.model.case import Case
+from hfvrp.model.tours import to_tours
 from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
+from hfvrp.solvers.choice import kernel_serves
 from hfvrp.solvers.front import non_dominated
+from hfvrp.solvers.pricing import Pricer
+from hfvrp.solvers.ruin_recreate.plain import PlainWorker
 from hfvrp.solvers.ruin_recreate.recombination import Partition
 from hfvrp.solvers.ruin_recreate.scalarisation import acceptable, next_round
 from hfvrp.solvers.ruin_recreate.worker import NO_PLAN, Goal, Point, Worker
 from hfvrp.solvers.task import Outcome, Task
+from hfvrp.solvers.twins import edits
 
+AnyWorker = Worker | PlainWorker
 DEFAULT_SECONDS = 10.0
 
 COST_SHARE = 0.25  # Of the budget, for the cheapest plan when satisfaction matters too.
@@ -61,28 +68,37 @@ class Stages:
         self.case, self.task, self.threads = case, task, threads
         self.problem, self.size = pack(case), len(case.customers)
         self.settings, self.allowed_loss = case.params.solver.ruin_recreate, task.allowed_loss(self.size)
-        self.has_two_objectives = case.allows_lateness and (task.wants_front or task.min_satisfaction > 0)
+        may_differ = case.allows_lateness or bool(edits("hfvrp.model"))  # In satisfaction.
+        self.has_two_objectives = may_differ and (task.wants_front or task.min_satisfaction > 0)
 
-        self.leader = Worker(self.problem, task, self.has_two_objectives)
+        self.planner: Planner | Pricer
+        self.workers: Sequence[Any]
+        self.is_compiled = kernel_serves(case, task)
+        if self.is_compiled:
+            first = Worker(self.problem, task, self.has_two_objectives)
+            others = (
+                Worker(self.problem, task, self.has_two_objectives, n, first) for n in range(1, task.threads)
+            )
+            self.planner, self.workers = Planner(self.problem, task.signals), [first, *others]
+        else:  # Python runs one thread at a time, so more workers would gain nothing.
+            self.planner = Pricer(case)
+            self.workers = [PlainWorker(self.planner, task, self.has_two_objectives)]
+        self.leader: AnyWorker = self.workers[0]
         self.leader.on_step = self.report
-        self.workers = [self.leader]
-        for number in range(1, task.threads):
-            self.workers.append(Worker(self.problem, task, self.has_two_objectives, number, self.leader))
         # Only these make routes likely that cannot be built from shorter ones.
         is_irregular = case.arguments or case.matrices
-        if self.size <= (LARGEST_PENALISED if is_irregular else ALWAYS_PENALISED):
+        if self.is_compiled and self.size <= (LARGEST_PENALISED if is_irregular else ALWAYS_PENALISED):
             self.together(Worker.add_penalised_search)
         self.recombines = self.settings.recombine and self.size <= LARGEST_RECOMBINED
         self.tours, self.cost = NO_PLAN, math.inf  # Of the cheapest plan.
         self._reported = -math.inf
-        self.planner = Planner(self.problem, task.signals)
 
     def find_first_plan(self) -> bool:
         start = to_tours(self.case, self.task.start) if self.task.start else NO_PLAN
         self.together(lambda worker: worker.start_from(start, Goal(), FIRST_PLAN_SHARE))
         self.adopt_cheapest()
         if self.cost == math.inf and self.leader.has_time(1.0):
-            if self.size <= LARGEST_PENALISED:
+            if self.is_compiled and self.size <= LARGEST_PENALISED:
                 with self.task.paused():
                     self.together(Worker.add_penalised_search)
             self.together(lambda worker: worker.start_from(worker.best_tours, Goal(), until=1.0))
@@ -96,7 +112,11 @@ class Stages:
 
     def reduce_fleet(self, until: float) -> None:
         """Annealing seldom empties a route, so where vehicles are a main cost it is done by force."""
-        if self.problem.params["use_all"] or self.fixed_cost() <= FLEET_FIRST * self.cost:
+        if (
+            not self.is_compiled
+            or self.problem.params["use_all"]
+            or self.fixed_cost() <= FLEET_FIRST * self.cost
+        ):
             return
         load = max(self.problem.nodes["delivery"].sum(), self.problem.nodes["pickup"].sum())
         fewest = max(1, math.ceil(load / self.problem.vehicles["capacity"].max() - TOLERANCE))
@@ -122,7 +142,7 @@ class Stages:
     def anneal(self, until: float, hot: float) -> None:
         scale = self.customer_cost()
 
-        def cool(worker: Worker) -> None:
+        def cool(worker: AnyWorker) -> None:
             if worker.start_from(self.tours, Goal(), until):
                 worker.pool_within(self.pool_margin(scale), relative=False)
                 worker.anneal(until, hot * scale, self.settings.cold * scale)
@@ -131,7 +151,13 @@ class Stages:
         self.adopt_cheapest()
 
     def recombine(
-        self, worker: Worker, sources: list[Worker], goal: Goal, to_beat: float, searched: float, share: float
+        self,
+        worker: AnyWorker,
+        sources: Sequence[AnyWorker],
+        goal: Goal,
+        to_beat: float,
+        searched: float,
+        share: float,
     ) -> None:
         """Move `worker` to a better plan from the pools of `sources`, if one is found in `share`."""
         task = self.task
@@ -139,7 +165,7 @@ class Stages:
         if not self.recombines or seconds <= 0 or task.stop.is_set():
             return
         stops = max(FEWEST_POOLED_STOPS, min(POOLED_STOPS * worker.pace * searched, MOST_POOLED_STOPS))
-        partition = Partition(self.problem, [source.archive for source in sources], goal, stops)
+        partition = Partition(self.problem, [source.pooled() for source in sources], goal, stops)
         if tours := partition.solve(to_beat, seconds, task.stop.is_set):
             worker.start_from(tours, goal, until=0.0)
 
@@ -162,7 +188,7 @@ class Stages:
             turn += 1
 
     def round_on_front(
-        self, front: list[Point], turn: int, scale: float, share: float, until: float, worker: Worker
+        self, front: list[Point], turn: int, scale: float, share: float, until: float, worker: AnyWorker
     ) -> None:
         start, goal = next_round(front, self.allowed_loss, self.task.wants_front, turn, scale, worker.rng)
         if not worker.start_from(start.tours, goal, until):
@@ -175,7 +201,7 @@ class Stages:
         if worker.start_from(worker.best_tours, goal, until):
             worker.anneal(until, LUKEWARM * cold, cold)
 
-    def together(self, work: Callable[[Worker], object]) -> None:
+    def together(self, work: Callable[[Any], object]) -> None:
         others = [self.threads.submit(work, worker) for worker in self.workers[1:]]
         work(self.leader)
         for other in others:

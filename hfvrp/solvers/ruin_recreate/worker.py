@@ -8,7 +8,7 @@ import numpy as np
 
 from hfvrp.kernel.evaluation import workspace
 from hfvrp.kernel.problem import Problem
-from hfvrp.kernel.tours import Tours
+from hfvrp.model.tours import Tours
 from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
 from hfvrp.solvers.ruin_recreate.annealing import ANNEAL, CONSTRUCT, LOAD, REPAIR, run
 from hfvrp.solvers.ruin_recreate.archive import new_archive
@@ -54,32 +54,14 @@ def _stored(plan: np.ndarray) -> Tours:
     return Tours(customers[: ends[routes - 1] if routes else 0], ends[:routes], types[:routes])
 
 
-class Worker:
-    """Each stretch of work runs `until` that share of the task's budget is spent."""
+class Shift:
+    """A worker's clock. Each stretch of work runs `until` that share of the task's budget is spent."""
 
-    def __init__(
-        self, problem: Problem, task: Task, keeps_front: bool, number: int = 0, leader: "Worker | None" = None
-    ) -> None:
-        self.task, self.size, work = task, int(problem.params["customers"]), workspace(problem, task.signals)
+    def __init__(self, task: Task, size: int, keeps_front: bool, number: int = 0) -> None:
+        self.task, self.size, self.number, self.iteration = task, size, number, 0
         self.rng = np.random.default_rng([task.seed, number])
-        shared = leader.search.geography if leader else geography(work.optimistic)
-        self.search: Search = new_search(problem, work, shared, self.rng)
-        points = max(FEWEST_POINTS, min(MOST_POINTS, STOPS_ON_FRONT // self.size))
-        self.archive = new_archive(self.size, points if keeps_front else 1)
-        self.archive.tally["allowed_loss"] = task.allowed_loss(self.size)
-        self.totals, self.settings = self.search.solution.totals, self.search.settings
-        for name in ("removed", "longest_string", "tail_swaps"):
-            self.settings[name] = getattr(problem.case.params.solver.ruin_recreate, name)
-        compile_size_moves(self.search)
-        self.penalised: PenalisedSearch | None = None
-        self.iteration, self.number = 0, number
+        self.most_points = max(FEWEST_POINTS, min(MOST_POINTS, STOPS_ON_FRONT // size)) if keeps_front else 1
         self.on_step: Callable[[], None] = lambda: None
-        self._take_up(NO_PLAN)  # Compile now, before the clock starts.
-
-    def add_penalised_search(self) -> None:
-        """It takes seconds to compile, so only a search that needs it gets one."""
-        rng = np.random.default_rng([self.task.seed, self.number, 1])
-        self.penalised = self.penalised or PenalisedSearch(self.search.problem, self.search.work, rng)
 
     @property
     def pace(self) -> float:
@@ -89,16 +71,41 @@ class Worker:
         )
 
     @property
-    def evaluations(self) -> int:
-        return int(self.search.work.status["evaluations"])
-
-    @property
     def spent(self) -> float:
         return 1.0 if self.task.stop.is_set() else self.task.spent(self.iteration)
 
     def has_time(self, until: float) -> bool:
         # Shares that should add up to 1 may round to just above it, which `spent` never reaches.
         return self.spent < min(until, 1.0)
+
+
+class Worker(Shift):
+    """The search in the kernels."""
+
+    def __init__(
+        self, problem: Problem, task: Task, keeps_front: bool, number: int = 0, leader: "Worker | None" = None
+    ) -> None:
+        super().__init__(task, int(problem.params["customers"]), keeps_front, number)
+        work = workspace(problem, task.signals)
+        shared = leader.search.geography if leader else geography(work.optimistic)
+        self.search: Search = new_search(problem, work, shared, self.rng)
+        self.archive = new_archive(self.size, self.most_points)
+        self.archive.tally["allowed_loss"] = task.allowed_loss(self.size)
+        self.totals, self.settings = self.search.solution.totals, self.search.settings
+        for name in ("removed", "longest_string", "tail_swaps"):
+            self.settings[name] = getattr(problem.case.params.solver.ruin_recreate, name)
+        compile_size_moves(self.search)
+        self.penalised: PenalisedSearch | None = None
+        self._take_up(NO_PLAN)  # Compile now, before the clock starts.
+
+    def add_penalised_search(self) -> None:
+        """It takes seconds to compile, so only a search that needs it gets one."""
+        rng = np.random.default_rng([self.task.seed, self.number, 1])
+        self.penalised = self.penalised or PenalisedSearch(self.search.problem, self.search.work, rng)
+
+    @property
+    def evaluations(self) -> int:
+        return int(self.search.work.status["evaluations"])
 
     @property
     def best(self) -> float:
@@ -124,6 +131,11 @@ class Worker:
     def pool_within(self, margin: float, relative: bool) -> None:
         """Pool routes of plans within `margin` of the best. Only `relative` merits compare across goals."""
         self.archive.tally["pool_margin"], self.archive.tally["relative_merit"] = margin, relative
+
+    def pooled(self) -> tuple[np.ndarray, np.ndarray]:
+        """The pooled routes, and the array of stops that they point into."""
+        pool, stops = self.archive.pool, self.archive.pool_stops
+        return pool[pool["size"] > 0], stops[: self.archive.tally["pooled_stops"] + 1]
 
     def start_from(self, tours: Tours, goal: Goal, until: float) -> bool:
         """Take up a plan, insert whoever it lacks, and search on if some do not fit. True if all do."""

@@ -2,24 +2,23 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 
-from hfvrp.kernel.evaluation import workspace
-from hfvrp.kernel.problem import pack
-from hfvrp.kernel.tours import Planner, Tours, check_customers, to_tours
 from hfvrp.model.case import Case
+from hfvrp.model.errors import InputError
 from hfvrp.model.plan import Plan
+from hfvrp.model.tours import Tours, check_customers, to_tours
 from hfvrp.model.units import TOLERANCE
+from hfvrp.solvers.choice import pricer_for
 from hfvrp.solvers.front import non_dominated
-from hfvrp.solvers.random import random_state
-from hfvrp.solvers.sequences.neighbourhoods import descend, empty_layout, lay_out, read_back, shake
-from hfvrp.solvers.sequences.scoring import Scorer
-from hfvrp.solvers.sequences.split import split, split_table
+from hfvrp.solvers.pricing import Pricer
+from hfvrp.solvers.sequences import cutting
+from hfvrp.solvers.sequences.neighbourhoods import NeighbourhoodSearch
 from hfvrp.solvers.task import Outcome, Task
+from hfvrp.solvers.twins import edits
 
-LARGE = 200  # Customers. Beyond that, the plan that compiles the kernels is made in haste.
-ROUTES_BETWEEN_CHECKS = 20_000  # Priced by a descent before it looks at the clock.
 WEIGHT_RANGE = (0.3, 100.0)  # Of a unit of lost satisfaction, in the cost of a trip to one customer.
 
 
@@ -43,31 +42,48 @@ class Individual:
         return self.cost <= other.cost + TOLERANCE and self.loss <= other.loss + TOLERANCE
 
 
-class Decoder:
-    """Turns sequences into priced plans, improves them, and remembers the best of all that it has seen."""
+def yardsticks(pricer: Pricer) -> tuple[float, float]:
+    """The mean cost of a trip to one customer in the dearest vehicle, and a penalty above any plan's cost."""
+    types, counted = range(len(pricer.vehicles)), pricer.priced
+    alone = [[pricer.route(each, (number,)).cost for number in range(1, pricer.size + 1)] for each in types]
+    pricer.priced, trip_cost = counted, float(np.abs(alone).max(axis=0).mean()) or 1.0
+    return trip_cost, 10 * WEIGHT_RANGE[1] * pricer.size * trip_cost
 
-    def __init__(self, case: Case, task: Task, rng: np.random.Generator) -> None:
-        self.case, self.task, self.rng = case, task, rng
-        self.problem, self.size = pack(case), len(case.customers)
-        self.table, self.layout = split_table(self.problem), empty_layout(self.problem)
-        self.planner, self.work = Planner(self.problem, task.signals), workspace(self.problem, task.signals)
-        self.trip_cost = self._mean_trip_cost() or 1.0
-        self.scorer = Scorer(self.problem, self.work, 10 * WEIGHT_RANGE[1] * self.size * self.trip_cost)
-        self.kernel_rng = random_state(rng)
+
+class Decoder:
+    """Turns sequences into priced plans, improves them, and remembers the best of all that it has seen.
+
+    `decoder` says how a sequence is cut into routes: "optimal" or "greedy".
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        task: Task,
+        rng: np.random.Generator,
+        decoder: Literal["optimal", "greedy"] = "optimal",
+    ) -> None:
+        self.case, self.task, self.rng, self.size, self.decoder = (
+            case,
+            task,
+            rng,
+            len(case.customers),
+            decoder,
+        )
+        self.pricer = pricer_for(case, task)
+        self.trip_cost, self.penalty = yardsticks(self.pricer)
+        self.is_compiled = not task.why_plain and not self._operators_were_edited()
+        search: Any = NeighbourhoodSearch
+        if self.is_compiled:
+            from hfvrp.solvers.sequences.compiled import CompiledSearch as search
+        self.search = search(self.pricer, self.penalty, rng, task.done)
         self.front: list[Individual] = []  # Acceptable and non-dominated, the cheapest first.
         self.closest: Individual | None = None  # The one that breaks rules least.
-        self._ends, self._types = np.zeros((2, self.size), np.int32)
-
-        # Compile now, before the clock starts.
-        self.work.out_of_time[0] = self.size > LARGE
-        self.improve(self.decode(np.arange(1, self.size + 1, dtype=np.int32)), 0.0, shakes=1, effort=1)
-        self.front, self.closest, self.work.status["evaluations"] = [], None, 0
-        self.work.out_of_time[0] = False
 
     @property
     def evaluations(self) -> int:
         """How many routes have been priced: a measure of effort that does not depend on the machine."""
-        return int(self.work.status["evaluations"])
+        return self.pricer.evaluations
 
     def random_sequence(self) -> np.ndarray:
         return (1 + self.rng.permutation(self.size)).astype(np.int32)
@@ -86,15 +102,28 @@ class Decoder:
         return population
 
     def value(self, individual: Individual, weight: float) -> float:
-        broken = self.scorer.penalty * (1 + individual.violation) if individual.violation else 0.0
+        broken = self.penalty * (1 + individual.violation) if individual.violation else 0.0
         return individual.cost + weight * individual.loss + broken
 
     def decode(self, sequence: np.ndarray, weight: float = 0.0) -> Individual:
-        """The best cut of `sequence` (int32 customer numbers, from 1) by cost + weight × loss."""
+        """Cut `sequence` (customer numbers, from 1) into routes, at best by cost + weight × loss.
+
+        A sequence that leaves customers out is priced, and is not remembered as a plan.
+        """
+        return self._priced(self.cut(sequence, weight), weight)
+
+    def cut(self, sequence: np.ndarray, weight: float = 0.0, decoder: str | None = None) -> Tours:
         sequence = np.ascontiguousarray(sequence, np.int32)
-        check_customers(self.problem, sequence)
-        routes = split(self.scorer, self.table, sequence, float(weight), self._ends, self._types)
-        return self._priced(Tours(sequence, self._ends[:routes].copy(), self._types[:routes].copy()), weight)
+        check_customers(sequence, self.size)
+        match decoder or self.decoder:
+            case "optimal" if self.is_compiled:
+                return self.search.cut(sequence, weight)
+            case "optimal":
+                stops = tuple(sequence.tolist())
+                return Tours.of(cutting.optimal(self.pricer, stops, weight, self.penalty, self.task.done))
+            case "greedy":
+                return Tours.of(cutting.greedy(self.pricer, tuple(sequence.tolist()), weight))
+        raise InputError(f"unknown decoder {decoder or self.decoder!r}. Choose optimal or greedy.")
 
     def encode(self, plan: Plan) -> Individual:
         """A plan's customers in its order, followed by any that it misses, cut anew."""
@@ -107,20 +136,19 @@ class Decoder:
         """Make `shakes` random moves, then descend to a local optimum or for `effort` routes priced."""
         self.lay_out(individual, weight)
         if shakes:
-            shake(self.scorer, self.layout, self.kernel_rng, shakes, weight)
-        while not descend(self.scorer, self.layout, self.kernel_rng, weight, effort or ROUTES_BETWEEN_CHECKS):
-            if effort or self.task.done():
-                break
+            self.search.shake(shakes)
+        self.search.descend(effort)
         return self.read_back(weight)
 
     def lay_out(self, individual: Individual, weight: float) -> None:
+        """Hand a plan to `search`."""
         if len(individual.sequence) != self.size:
             raise ValueError(f"only a plan with all {self.size} customers can be improved")
-        lay_out(self.scorer, self.layout, *individual.tours, float(weight))
+        self.search.lay_out(individual.tours, weight)
 
     def read_back(self, weight: float) -> Individual:
-        """The plan that now stands in `layout`."""
-        return self._priced(read_back(self.layout), weight)
+        """The plan that `search` now holds."""
+        return self._priced(self.search.read_back(), weight)
 
     def report(self, iteration: int, **more: float) -> None:
         cost, loss = (self.front[0].cost, self.front[0].loss) if self.front else (math.nan, math.nan)
@@ -131,29 +159,26 @@ class Decoder:
         fallback = [self.closest] if self.closest else []
         return Outcome(
             [
-                self.planner.plan(each.tours, each.weight, not place)
+                self.pricer.plan(each.tours, each.weight, not place)
                 for place, each in enumerate(found or fallback)
             ]
         )
 
-    def _mean_trip_cost(self) -> float:
-        """Of a trip to one customer alone in the dearest vehicle: a yardstick for weights and penalties."""
-        alone = np.arange(1, self.size + 1, dtype=np.int32)
-        by_type = [
-            Tours(alone, alone, np.full_like(alone, each)) for each in range(len(self.problem.vehicles))
-        ]
-        return float(
-            np.abs([tours.evaluated(self.problem, self.work)[:, 0] for tours in by_type]).max(axis=0).mean()
-        )
+    def _operators_were_edited(self) -> bool:
+        for name in edits("hfvrp.solvers.sequences")[:1]:
+            self.task.signals.notes["plain"] = (
+                f"The operators ran as plain Python, because {name} was edited."
+            )
+            return True
+        return False
 
     def _priced(self, tours: Tours, weight: float) -> Individual:
-        evaluations, params = self.evaluations, self.problem.params
-        cost, loss, excess = tours.evaluated(self.problem, self.work, weight).sum(axis=0).tolist()
-        self.work.status["evaluations"] = evaluations  # These routes were counted when they were chosen.
-        idle = params["fleet"] - len(tours.ends) if params["use_all"] else 0
+        cost, loss, excess = self.pricer.total(tours, weight)
+        idle = sum(self.pricer.fleet) - len(tours.ends) if self.pricer.uses_all else 0
         violation = float(excess + idle + max(0.0, loss - self.task.allowed_loss(self.size)))
         individual = Individual(*tours, weight, cost, loss, violation)
-        self._remember(individual)
+        if len(tours.customers) == self.size:
+            self._remember(individual)
         return individual
 
     def _remember(self, new: Individual) -> None:

@@ -12,7 +12,7 @@ from hfvrp.kernel.compile import kernel, record
 from hfvrp.kernel.problem import Problem
 from hfvrp.kernel.structs import Struct
 from hfvrp.model.errors import InputError
-from hfvrp.solvers.sequences.scoring import Scorer, score
+from hfvrp.solvers.sequences.compiled.scoring import Scorer, score
 
 MOST_CELLS = 200_000
 MOST_BYTES = 2**30
