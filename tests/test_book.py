@@ -125,7 +125,7 @@ def test_overrides_reach_a_notebook_in_the_order_given_and_under_a_share_of_the_
 
 def test_minutes_roads_terms_and_columns_reach_a_notebook_that_takes_them(book, run, monkeypatch):
     monkeypatch.setattr(build, "write_site", lambda *arguments: None)
-    (book / "orders.csv").write_text("id,crates\nA,0\nB,5\n")
+    (book / "orders.csv").write_text("id,delivery,crates\nA,0,0\nB,1,5\n")
     (book / "minutes.csv").write_text(",A,B\nA,0,7\nB,8,0\n")
     (book / "roads.csv").write_text(",A,B\nA,,ring\nB,ring,\n")
     (book / "ring.yml").write_text("roads: {ring: {'00:00': 70}}")
