@@ -21,7 +21,6 @@ from hfvrp.study.claims.rule import (
     NOT_RUN,
     REPRODUCED,
     UNTESTABLE,
-    VERDICTS,
     across_readings,
     judge,
     of_claim,
@@ -29,10 +28,10 @@ from hfvrp.study.claims.rule import (
 from hfvrp.study.pages.chapter import Chapter
 from hfvrp.study.runs.statistics import Interval, interval, percentiles
 
+# Notebooks in people's forks take some of the rule's names from here.
 __all__ = [
-    "BEST_FIRST", "DEPENDS", "DIRECTION", "EFFECT_TOLERANCE", "INCONCLUSIVE", "LEVEL_TOLERANCE",
-    "NOT_REPRODUCED", "NOT_RUN", "REPRODUCED", "UNTESTABLE", "VERDICTS", "Evidence", "decide", "gather",
-    "judge", "side_by_side", "verdicts",
+    "BEST_FIRST", "DIRECTION", "EFFECT_TOLERANCE", "LEVEL_TOLERANCE", "NOT_REPRODUCED", "NOT_RUN",
+    "REPRODUCED", "UNTESTABLE", "Evidence", "decide", "gather", "judge", "side_by_side", "verdicts",
 ]  # fmt: skip
 
 BEST_FIRST = (REPRODUCED, DIRECTION, NOT_REPRODUCED, UNTESTABLE, NOT_RUN)  # The words of `verdicts`.
