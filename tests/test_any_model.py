@@ -43,7 +43,7 @@ def few_trucks(plan):
 
 
 def search(case, algorithm="ruin-recreate", **more):
-    iterations = 600 if algorithm in ("ruin-recreate", "branch-price") else 15
+    iterations = {"ruin-recreate": 600, "branch-price": 600, "nsga2": 60}.get(algorithm, 15)
     return hfvrp.solve(
         case.with_overrides(SMALL), algorithm, iterations=iterations, **{"objective": "cost"} | more
     )

@@ -83,7 +83,7 @@ def test_a_cut_made_in_haste_is_still_whole(seed):
     decoder.pricer.work.out_of_time[0] = True
     plan = decoder.decode(decoder.random_sequence())
     assert plan.ends[-1] == len(case.customers) and (np.diff(plan.ends, prepend=0) > 0).all()
-    assert (np.bincount(plan.types, minlength=2) <= decoder.problem.vehicles["available"]).all()
+    assert (np.bincount(plan.types, minlength=2) <= decoder.pricer.problem.vehicles["available"]).all()
 
 
 def test_libraries_search_on_one_thread():
