@@ -67,7 +67,7 @@ class Planner:
         if planned:
             self.work.plan["node"][:planned] = stops
             self.work.plan["wished"][:planned][is_charger] = -np.array(route.charge_kwh or np.inf, float)
-        depart = np.nan if route.depart is None else float(route.depart)
+        depart = float(route.departures[0]) if route.departures else np.nan
         return _follow(self.problem, self.work, vehicle, stops[~is_charger], depart), self._logged_stops()
 
     def _route(self, vehicle_type: int, customers: np.ndarray, weight: float, is_cheapest: bool) -> Route:

@@ -13,6 +13,7 @@ from hfvrp.model.errors import InputError
 from hfvrp.model.layers import override
 from hfvrp.model.nodes import COORDINATES, Node, complete, optional_numbers
 from hfvrp.model.parameters import Parameters, Vehicle
+from hfvrp.model.plugs import Plug, find_plugs
 from hfvrp.model.speed import SpeedProfile
 from hfvrp.model.splitting import split_loads
 from hfvrp.model.terms import Term
@@ -48,6 +49,8 @@ class Case:
         check_depots(self.nodes, self.params, self.name)
         check_terms(self.terms, self.params, self.name)
         self._optional_columns()
+        if "curve" in self.nodes:
+            _ = self.plugs  # Refuses an unknown curve now.
 
     def __repr__(self) -> str:
         return f"<Case {self.name}: {len(self.customers)} customers, {len(self.chargers)} chargers>"
@@ -131,11 +134,21 @@ class Case:
     def chargers(self) -> list[Node]:
         return [node for node in self.node.values() if node.kind == "charger"]
 
+    @cached_property
+    def plugs(self) -> dict[str, Plug]:
+        """By id, the nodes at which an electric vehicle charges."""
+        return find_plugs(self.nodes, list(self.node.values()), self.params.charging, self.name)
+
+    @cached_property
+    def has_prizes(self) -> bool:
+        """Whether some order may be left unserved."""
+        return any(np.isfinite(customer.prize) for customer in self.customers)
+
     @property
     def allows_lateness(self) -> bool:
-        """Whether feasible plans can differ in satisfaction. Without a law, that takes being late."""
+        """Whether feasible plans can differ in satisfaction: by being late, by a prize or by a law."""
         is_soft = not self.params.windows.hard and any(np.isfinite(each.due) for each in self.customers)
-        return is_soft or "satisfaction" in self.laws
+        return is_soft or self.has_prizes or "satisfaction" in self.laws
 
     @cached_property
     def speed(self) -> SpeedProfile:
@@ -218,11 +231,22 @@ class Case:
 
     def _optional_columns(self) -> dict[str, Any]:
         limits_volume = any(each.capacity_m3 for each in self.params.vehicles.values())
-        columns = {"volume": 0.0, "pickup_volume": 0.0, "power_kw": self.params.charging.power_kw}
-        for column in (column for column in columns if column in self.nodes):
-            used = ["charger"] if column == "power_kw" else ["customer"] * limits_volume
-            columns[column] = optional_numbers(self.nodes, column, used, self.name).fillna(columns[column])
-        return columns
+        prize = self.params.dispatch.prize
+        # What an empty cell means, and the kinds of node at which the column is read.
+        optional = {
+            "volume": (0.0, ["customer"] * limits_volume),
+            "pickup_volume": (0.0, ["customer"] * limits_volume),
+            "power_kw": (self.params.charging.power_kw, ["charger"]),
+            "release": (0.0, ["customer"]),
+            "prize": (np.inf if prize is None else prize, ["customer"]),
+            "fee_per_kwh": (np.nan, ["charger", "depot"]),
+        }
+        return {
+            name: optional_numbers(self.nodes, name, kinds, self.name).fillna(empty)
+            if name in self.nodes
+            else empty
+            for name, (empty, kinds) in optional.items()
+        }
 
 
 def _straight_line(place: np.ndarray, places: np.ndarray) -> np.ndarray:

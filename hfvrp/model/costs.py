@@ -1,5 +1,7 @@
 """What a trip costs and emits. Numbers in brackets are the paper's equations."""
 
+import math
+
 from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError
 from hfvrp.model.parameters import Parameters
@@ -38,13 +40,21 @@ def trip_costs(trip: Trip, params: Parameters) -> dict[str, float]:
     energy_price = prices.electricity_per_kwh if vehicle.electric else prices.fuel_per_l
     hours_waited = sum(visit.wait for visit in deliveries) / HOUR
     hours_late = sum(visit.late for visit in deliveries) / HOUR
-    kg_hours = sum(each.node.delivery * (each.leave - each.pause - trip.depart) for each in deliveries) / HOUR
+    kg_minutes, fees, left_depot = 0.0, 0.0, trip.depart
+    for visit in trip.visits:
+        if visit.node.kind == "depot":
+            left_depot = visit.leave
+        elif visit.node.kind == "customer":
+            kg_minutes += visit.node.delivery * (visit.leave - visit.pause - left_depot)
+        if visit.charged:
+            fee = visit.node.fee_per_kwh
+            fees += visit.charged * (params.charging.fee_per_kwh if math.isnan(fee) else fee)
     costs = {
         "fixed": trip.vehicle.fixed_cost,  # [4]
-        "charging": sum(visit.charged for visit in trip.visits) * params.charging.fee_per_kwh,  # [5]
+        "charging": fees,  # [5]
         "variable": trip.driving_use * energy_price + trip.km * vehicle.cost_per_km,  # [6]
         "window": hours_waited * windows.early_per_hour + hours_late * windows.late_per_hour,  # [7, 8]
-        "spoilage": prices.goods_per_kg * params.cold_chain.spoilage_per_hour * kg_hours,  # [9]
+        "spoilage": prices.goods_per_kg * params.cold_chain.spoilage_per_hour * (kg_minutes / HOUR),  # [9]
         "carbon": prices.carbon_per_kg * co2_kg(trip, params),  # [16]
         "refrigeration": prices.refrigeration_per_kwh * trip.refrigeration_kwh,  # [17]
     }
@@ -61,8 +71,9 @@ def term_costs(case: Case, trip: Trip) -> dict[str, float]:
 
 
 def cost_keys(case: Case) -> tuple[str, ...]:
-    """The names of a case's costs: the paper's seven, the driver if there is a wage, and the user's own."""
-    built_in, terms = _built_in_keys(case.params), [*case.arguments, *case.plan_terms]
+    """The names of a case's costs: the paper's seven, any wage and unserved orders, and the user's own."""
+    built_in = (*_built_in_keys(case.params), *["unserved"] * case.has_prizes)
+    terms = [*case.arguments, *case.plan_terms]
     for term in terms:
         if term.name in (*built_in, *FIGURES):
             raise InputError(f"the name '{term.name}' is taken by another cost or figure. Rename the term.")

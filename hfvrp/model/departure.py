@@ -8,7 +8,7 @@ from hfvrp.model.case import Case
 from hfvrp.model.costs import term_costs, trip_costs
 from hfvrp.model.plan import Route
 from hfvrp.model.rules import trip_violations
-from hfvrp.model.trip import Trip, drive
+from hfvrp.model.trip import Trip, drive, next_round, usual_departure
 from hfvrp.model.units import DAY, TOLERANCE
 
 WIDEST_STEP, FINEST_STEP = 20.0, 1e-3  # Minutes between the departures that are tried under `best`.
@@ -26,29 +26,29 @@ class Trial(NamedTuple):
 
 def departure(case: Case, route: Route) -> float:
     """The route's own time if it has one, or else what `dispatch.departure` says."""
-    if route.depart is not None:
-        return route.depart
-    match case.params.dispatch.departure:
-        case "opening":
-            return case.depot_of(case.params.vehicles[route.vehicle]).ready
-        case "first_window":
-            return for_first_window(case, route)
-        case "best":
-            return _cheapest(case, route, _try(case, route, for_first_window(case, route))).trip.depart
+    if route.departures:
+        return route.departures[0]
+    usual = for_first_round(case, route)
+    if case.params.dispatch.departure == "best":
+        return _cheapest(case, route, _try(case, route, usual)).trip.depart
+    return usual
 
 
-def for_first_window(case: Case, route: Route) -> float:
-    """So as to reach the first customer as its window opens, but never before the depot does."""
-    depot, first = case.depot_of(case.params.vehicles[route.vehicle]), case.node[route.stops[0]]
-    if first.kind != "customer":
-        return depot.ready
-    return max(depot.ready, case.departure(depot, first, first.ready))
+def for_first_round(case: Case, route: Route) -> float:
+    depot = case.depot_of(case.params.vehicles[route.vehicle])
+    return usual_departure(case, depot, next_round(case, route.stops))
+
+
+def earliest_departure(trip: Trip) -> float:
+    """When the depot is open, and the goods of the first round are there."""
+    depot, *stops, _ = (visit.node for visit in trip.rounds[0])
+    return max([depot.ready, *(node.release for node in stops if node.kind == "customer")])
 
 
 def latest_departure(trip: Trip) -> float:
     """A day after the last window has opened, the same traffic returns and only lateness has grown."""
-    depot = trip.visits[0].node
-    return min(depot.due, max([depot.ready, *(visit.node.ready for visit in trip.deliveries)]) + DAY)
+    last_opening = max([earliest_departure(trip), *(visit.node.ready for visit in trip.deliveries)])
+    return min(trip.visits[0].node.due, last_opening + DAY)
 
 
 def _cheapest(case: Case, route: Route, best: Trial) -> Trial:
@@ -60,7 +60,7 @@ def _cheapest(case: Case, route: Route, best: Trial) -> Trial:
     if not case.terms:
         best = _scan(case, route, best, best.trip.depart, WIDEST_STEP)
     if case.terms or (best.broken and {"capacity", *TOO_LATE}.isdisjoint(best.broken)):
-        best = _scan(case, route, best, best.trip.visits[0].node.ready, step=1.0)
+        best = _scan(case, route, best, earliest_departure(best.trip), step=1.0)
     return best
 
 

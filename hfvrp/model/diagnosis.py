@@ -47,7 +47,7 @@ def diagnose(case: Case) -> list[str]:
     largest = largest.model_copy(update={"capacity_m3": roomiest.capacity_m3})
 
     reasons, able = [], {}
-    for customer in case.customers:
+    for customer in (each for each in case.customers if each.prize == math.inf):
         causes = {}
         for name, vehicle in fleet.items():
             causes[name] = [*reaches[name].too_slow(customer, vehicle), *_too_large(customer, vehicle)]
@@ -60,6 +60,8 @@ def diagnose(case: Case) -> list[str]:
         shared += [cause for cause in _too_large(customer, largest) if cause not in shared]
         shared = shared or [f"for '{name}' vehicles it is {own[0]}" for name, own in causes.items()]
         reasons += [f"Customer {customer.id} cannot be served: {cause}" for cause in shared]
+    if reasons:
+        reasons[-1] += " An order with a prize, which is the cost of not serving it, may be left out."
     reasons += _overloads(fleet, able)
     if case.params.dispatch.use_all_vehicles:
         reasons += _idle_vehicles(case, fleet, able)
@@ -96,7 +98,17 @@ class Reach:
     def too_slow(self, customer: Node, vehicle: Vehicle) -> Iterator[str]:
         params, out, (arrival, home) = self.case.params, self.out[customer.row], self._soonest(customer)
         away = f"{out:.1f} km" if self.by_km else f"{out / self.top_speed * HOUR:.0f} min"
-        if params.windows.hard and arrival > customer.due + MARGIN:
+        is_late = params.windows.hard and arrival > customer.due + MARGIN
+        if customer.release > self.depot.ready and (is_late or home > self.depot.due + MARGIN):
+            limit = f"its window closes at {clock(customer.due)}"
+            if not is_late:
+                limit = f"is not back before {clock(home)}, while the depot closes at {clock(self.depot.due)}"
+            yield (
+                f"too late. Its goods are released at {clock(customer.release)}, so a vehicle arrives at "
+                f"{clock(arrival)} at the soonest, and {limit}. Release them earlier, or allow more time."
+            )
+            return
+        if is_late:
             yield (
                 f"too late. No vehicle arrives before {clock(arrival)}, and its window closes at "
                 f"{clock(customer.due)}. Widen the window, open the depot earlier, or set windows.hard=false."
@@ -146,7 +158,7 @@ class Reach:
 
     def _soonest_times(self, customer: Node) -> tuple[float, float]:
         """Of arriving there, and of being back."""
-        arrival = self.curve.arrival(self.depot.ready, self.out[customer.row])
+        arrival = self.curve.arrival(max(self.depot.ready, customer.release), self.out[customer.row])
         return arrival, self.curve.arrival(
             max(arrival, customer.ready) + customer.service, self.back[customer.row]
         )
@@ -194,11 +206,13 @@ def _overloads(fleet: dict[str, Vehicle], able: dict[Node, frozenset[str]]) -> I
             else f"that only {' or '.join(map(repr, sorted(types)))} vehicles can take"
         )
         for what, (unit, limit) in LOADS.items():
-            room = sum(fleet[name].count * (getattr(fleet[name], limit) or math.inf) for name in types)
+            rounds = {name: fleet[name].count * (1 + fleet[name].max_reloads) for name in types}
+            room = sum(rounds[name] * (getattr(fleet[name], limit) or math.inf) for name in types)
             if (amount := sum(getattr(customer, what) for customer in theirs)) > room + MARGIN * len(theirs):
                 yield (
                     f"The fleet is too small: there are {amount:.10g} {unit} of {what} {who}, and room for "
-                    f"{room:.10g} {unit}. Raise a vehicle type's count or {limit}."
+                    f"{room:.10g} {unit}. Raise a vehicle type's count, {limit} or max_reloads, "
+                    "or let orders be left out with dispatch.prize."
                 )
 
 

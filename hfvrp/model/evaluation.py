@@ -1,5 +1,6 @@
 """Price a plan and check it. Every figure that a user sees comes from here."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,6 +11,7 @@ import pandas as pd
 from hfvrp.model.case import Case
 from hfvrp.model.costs import co2_kg, cost_keys, term_costs, trip_costs
 from hfvrp.model.departure import departure
+from hfvrp.model.nodes import Node
 from hfvrp.model.parameters import Parameters
 from hfvrp.model.plan import Plan, Route
 from hfvrp.model.rules import Violation, plan_violations, term_violation, trip_violations
@@ -32,6 +34,7 @@ class Evaluation:
     distance_km: float
     co2_kg: float
     violations: list[Violation]
+    unserved: tuple[Node, ...] = ()  # The orders that are left out at the cost of their prizes.
 
     @property
     def total_cost(self) -> float:
@@ -44,7 +47,7 @@ class Evaluation:
     @property
     def plan(self) -> Plan:
         """The plan with each route's departure written out."""
-        return Plan(tuple(replace(trip.route, depart=trip.depart) for trip in self.trips))
+        return Plan(tuple(map(as_driven, self.trips)))
 
     @property
     def stops(self) -> pd.DataFrame:
@@ -84,6 +87,7 @@ class Evaluation:
             "co2_kg": self.co2_kg,
             "feasible": self.feasible,
             "violations": [violation._asdict() for violation in self.violations],
+            **({"unserved": [each.id for each in self.unserved]} if "unserved" in self.costs else {}),
             **self.plan.to_dict(),
         }
 
@@ -93,6 +97,12 @@ class Evaluation:
             f"<{mark}{self.total_cost:.2f} yuan, satisfaction {self.satisfaction:.4f}, "
             f"{len(self.trips)} routes, {self.distance_km:.1f} km>"
         )
+
+
+def as_driven(trip: Trip) -> Route:
+    """The route with the departure of each round written out."""
+    times = tuple(visits[0].leave for visits in trip.rounds)
+    return replace(trip.route, depart=times if len(times) > 1 else trip.depart)
 
 
 class DrivenPlan:
@@ -145,6 +155,9 @@ def evaluate(case: Case, plan: Plan | Mapping[str, Any]) -> Evaluation:
 
     # A customer who is not served scores 0, and one served twice counts once.
     scores = {visit.node.id: visit.satisfaction for trip in trips for visit in trip.deliveries}
+    unserved = tuple(each for each in case.customers if each.id not in scores and each.prize < math.inf)
+    if case.has_prizes:
+        costs["unserved"] = sum((each.prize for each in unserved), 0.0)
     return Evaluation(
         trips=trips,
         costs=costs,
@@ -152,4 +165,5 @@ def evaluate(case: Case, plan: Plan | Mapping[str, Any]) -> Evaluation:
         distance_km=sum(trip.km for trip in trips),
         co2_kg=sum(co2_kg(trip, case.params) for trip in trips),
         violations=[*plan_violations(case, trips), *violations],
+        unserved=unserved,
     )

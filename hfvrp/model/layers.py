@@ -64,7 +64,7 @@ def _spelling(key: Any, known: Mapping[str, Any]) -> Any:
 
 
 def _laid_over(old: Any, new: Any, path: tuple[Any, ...]) -> Any:
-    is_whole = path[-1] in REPLACED_WHOLE or (len(path) == 2 and path[0] == "roads")
+    is_whole = path[-1] in REPLACED_WHOLE or path[:-1] in (("roads",), ("charging", "curves"))
     if is_whole or not (isinstance(old, dict) and isinstance(new, Mapping)):
         return deepcopy(new)  # A later key may write into it.
     changes = {_spelling(key, old): value for key, value in new.items()}

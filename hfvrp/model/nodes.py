@@ -53,6 +53,9 @@ class Node(NamedTuple):
     volume: float = 0.0
     pickup_volume: float = 0.0
     power_kw: float = math.nan  # Of a charger.
+    release: float = 0.0  # When its goods are at the depot.
+    prize: float = math.inf  # What it costs not to serve it. Infinite: it must be served.
+    fee_per_kwh: float = math.nan  # For charging here. NaN: `charging.fee_per_kwh`.
     columns: tuple[tuple[str, float], ...] = ()  # The table's other numbers, which read as attributes too.
 
     def __getattr__(self, name: str) -> float:

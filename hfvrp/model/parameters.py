@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, model_serializer, model_validator
 
 from hfvrp.model.section import Section, parameter
 from hfvrp.model.settings import SolverSettings
@@ -36,6 +36,8 @@ class Vehicle(Section):
     cooling_l_per_kwh: float | None = parameter(
         None, "L/kWh", "Diesel that a fuel vehicle's refrigeration burns, if it is not electric", gt=0
     )
+    max_reloads: int = parameter(0, "", "How often it may come back to the depot and go out again", ge=0)
+    reload_minutes: float = parameter(0.0, "min", "Least stay at the depot between two rounds", ge=0)
 
     @property
     def electric(self) -> bool:
@@ -58,6 +60,26 @@ class Dispatch(Section):
         "first_window", "", "Leave at opening, in time for the first window, or when it is cheapest"
     )
     split_loads: bool = parameter(False, "", "An order too large for any vehicle becomes several visits")
+    prize: float | None = parameter(
+        None, "yuan", "Cost of leaving an order unserved, where the column prize is empty", ge=0
+    )
+
+    @property
+    def names_departure(self) -> bool:
+        """If not, `evaluate` follows the default, and a search may choose departures where time is paid."""
+        return "departure" in self.model_fields_set
+
+    @model_serializer(mode="wrap")
+    def _without_an_unnamed_departure(self, dump: Any) -> dict[str, Any]:
+        return {key: value for key, value in dump(self).items() if key != "departure" or self.names_departure}
+
+
+def _checked_curve(steps: dict[float, float]) -> dict[float, float]:
+    if 0 not in steps or not all(0 <= per_cent < 100 and kw > 0 for per_cent, kw in steps.items()):
+        raise ValueError("give kW above 0 by the battery's per cent, from 0 to below 100: {0: 120, 80: 45}")
+    if any(0 < per_cent < 1 for per_cent in steps):
+        raise ValueError("the battery's state is in per cent here: write 80, not 0.8")
+    return steps
 
 
 class Charging(Section):
@@ -69,6 +91,9 @@ class Charging(Section):
     partial: bool = parameter(False, "", "A planned stop may leave the battery less than full")
     power_kw: float = parameter(60.0, "kW", "Power of a charger", gt=0)
     fee_per_kwh: float = parameter(0.42, "yuan/kWh", "A charger's fee, on top of the energy", ge=0)
+    curves: dict[str, Annotated[dict[float, float], AfterValidator(_checked_curve)]] = parameter(
+        {}, "kW", "Power from each per cent of the battery on, by the names in the column curve"
+    )
 
 
 class Prices(Section):

@@ -1,6 +1,6 @@
 """A plan: which vehicle visits which stops, in which order."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Annotated, Any, Self
@@ -21,7 +21,9 @@ class GivenRoute(Section):
 
     vehicle: StrictStr = Field(description="the name of a vehicle type")
     stops: tuple[Id, ...] = Field(description="a list of ids")
-    depart: Amount | None = Field(None, description="minutes after midnight")
+    depart: Amount | Annotated[tuple[Amount, ...], Field(min_length=1)] | None = Field(
+        None, description="minutes after midnight, or with reloads a list of them"
+    )
     charge_kwh: tuple[Amount, ...] | None = Field(
         None, description="a list of amounts, none of them negative"
     )
@@ -30,18 +32,29 @@ class GivenRoute(Section):
 
 @dataclass(frozen=True)
 class Route:
-    """One vehicle's day. Stops are ids, with the chargers and without the depot."""
+    """One vehicle's day. Stops are ids, with the chargers. The depot is among them only for a reload."""
 
     vehicle: str
     stops: tuple[str, ...]
-    depart: float | None = None  # Absent: `dispatch.departure` decides.
+    depart: float | tuple[float, ...] | None = None  # With reloads, one for each round. Absent: by the rule.
     charge_kwh: tuple[float, ...] | None = None  # One amount for each charger stop. Absent: fill up.
     name: str | None = field(default=None, compare=False)  # What a given plan calls it. Absent: its number.
+
+    @property
+    def departures(self) -> tuple[float, ...]:
+        """Those that the route states, from its first round on."""
+        return (
+            ()
+            if self.depart is None
+            else (*self.depart,)
+            if isinstance(self.depart, Sequence)
+            else (self.depart,)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         route: dict[str, Any] = {"vehicle": self.vehicle, "stops": list(self.stops)}
         if self.depart is not None:
-            route["depart"] = self.depart
+            route["depart"] = list(self.depart) if isinstance(self.depart, Sequence) else self.depart
         if self.charge_kwh is not None:
             route["charge_kwh"] = list(self.charge_kwh)
         return route
@@ -94,15 +107,26 @@ def _in_words(fault: Mapping[str, Any], given: Any) -> str:
 
 
 def _misfits(route: Route, case: Case) -> list[str]:
-    faults = []
-    if route.vehicle not in case.params.vehicles:
+    faults, vehicle = [], case.params.vehicles.get(route.vehicle)
+    if vehicle is None:
         faults.append(f"unknown vehicle '{route.vehicle}'. {suggest(route.vehicle, case.params.vehicles)}")
-    for stop in route.stops:
-        if stop not in case.node:
-            faults.append(f"the case has no node {stop!r}")
-        elif case.node[stop].kind == "depot":
-            faults.append(f"'{stop}' is the depot, which a route leaves out")
-    chargers = sum(stop in case.node and case.node[stop].kind == "charger" for stop in route.stops)
-    if route.charge_kwh is not None and len(route.charge_kwh) != chargers:
-        faults.append(f"charge_kwh has {len(route.charge_kwh)} amounts for {chargers} charger stops")
-    return faults
+    faults += [f"the case has no node {stop!r}" for stop in route.stops if stop not in case.node]
+    if vehicle is None or faults:
+        return faults
+    home, kinds = case.depot_of(vehicle).id, [case.node[stop].kind for stop in route.stops]
+    for stop, before, after in zip(route.stops, [home, *route.stops], [*route.stops[1:], home], strict=False):
+        if stop != home and case.node[stop].kind == "depot":
+            faults.append(f"'{stop}' is a depot, and this vehicle reloads only at its own, '{home}'")
+        elif stop == home and home in (before, after):
+            faults.append(
+                f"'{stop}' is the depot, which a route leaves out but for a reload between two stops"
+            )
+    if isinstance(route.depart, Sequence) and len(route.depart) != (rounds := 1 + kinds.count("depot")):
+        faults.append(f"depart has {len(route.depart)} times for {rounds} rounds")
+    at_depot = kinds.count("depot") * (vehicle.electric and home in case.plugs)
+    if route.charge_kwh is not None and len(route.charge_kwh) != (
+        chargers := kinds.count("charger") + at_depot
+    ):
+        reloads = f", of which {at_depot} are reloads" if at_depot else ""
+        faults.append(f"charge_kwh has {len(route.charge_kwh)} amounts for {chargers} charger stops{reloads}")
+    return list(dict.fromkeys(faults))

@@ -1,6 +1,7 @@
 """The rules that a plan must keep. Numbers in brackets are the paper's equations."""
 
 import inspect
+import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
@@ -14,7 +15,8 @@ from hfvrp.model.units import HOUR, SHARE_TOLERANCE, TOLERANCE, clock
 
 
 class Violation(NamedTuple):
-    # coverage, fleet, capacity, window, freshness, battery, charging_rule, depot_hours, shift or a term
+    # coverage, fleet, capacity, window, freshness, battery, charging_rule, depot_hours, shift, reloads,
+    # release or a term
     kind: str
     message: str
 
@@ -23,7 +25,7 @@ def plan_violations(case: Case, trips: list[Trip]) -> Iterator[Violation]:
     """What no single route shows: each customer is served once [19], within the fleet [21]."""
     served = Counter(visit.node.id for trip in trips for visit in trip.deliveries)
     for customer in case.customers:
-        if (times := served[customer.id]) != 1:
+        if (times := served[customer.id]) > 1 or (not times and customer.prize == math.inf):
             how = f"is served {times} times" if times else "is not served"
             yield Violation("coverage", f"Customer {customer.id} {how}.")
     for name, vehicle in case.params.vehicles.items():
@@ -40,6 +42,7 @@ def plan_violations(case: Case, trips: list[Trip]) -> Iterator[Violation]:
 def trip_violations(case: Case, trip: Trip) -> Iterator[Violation]:
     yield from _capacity(trip)
     yield from _times(case, trip)
+    yield from _rounds(trip)
     if trip.vehicle.electric:
         yield from _battery(case, trip)
     yield from _charging_rule(case, trip)
@@ -107,6 +110,20 @@ def _times(case: Case, trip: Trip) -> Iterator[Violation]:
         )
 
 
+def _rounds(trip: Trip) -> Iterator[Violation]:
+    first, *later = trip.rounds
+    if len(later) > trip.vehicle.max_reloads:
+        times = "once" if len(later) == 1 else f"{len(later)} times"
+        yield Violation("reloads", f"it reloads {times}, and max_reloads is {trip.vehicle.max_reloads}.")
+    for node in (visit.node for visit in first if visit.node.kind == "customer"):
+        if trip.depart < node.release - TOLERANCE:
+            yield Violation(
+                "release",
+                f"it leaves at {clock(trip.depart)}, and the goods of {_named(node)} "
+                f"are released at {clock(node.release)}.",
+            )
+
+
 def _battery(case: Case, trip: Trip) -> Iterator[Violation]:
     """[28, 29]"""
     floor = case.params.reserve * trip.visits[0].charge
@@ -122,10 +139,14 @@ def _battery(case: Case, trip: Trip) -> Iterator[Violation]:
 
 def _charging_rule(case: Case, trip: Trip) -> Iterator[Violation]:
     charging = case.params.charging
-    charges = [visit for visit in trip.visits if visit.node.kind == "charger"]
+    charges = [visit for visit in trip.visits[1:-1] if visit.node.id in case.plugs]
     faults = []
     if not trip.vehicle.electric:
-        faults += [f"a fuel vehicle visits {_named(visit.node)}." for visit in charges]
+        faults += [
+            f"a fuel vehicle visits {_named(visit.node)}."
+            for visit in charges
+            if visit.node.kind == "charger"
+        ]
     else:
         if charging.policy == "threshold":
             faults += _threshold_faults(case, trip)

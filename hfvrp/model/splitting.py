@@ -47,6 +47,8 @@ def split_loads(
     share = np.where(is_part, np.minimum(1, fills[rows] - number) / fills[rows].clip(1), 1)
     amounts = loads.loc[rows].to_numpy()  # Rounded, so that a full load is the capacity and no more.
     parts[list(loads)] = np.where(is_part[:, None], (amounts * share[:, None]).round(9), amounts)
+    if "prize" in nodes:
+        parts["prize"] = optional_numbers(nodes, "prize", ["customer"], source).to_numpy()[rows] * share
     order, part = parts["id"], pd.Series(number + 1).astype(str)
     of = pd.Series(counts[rows].astype(int)).astype(str)
     parts["split order"] = ("part " + part + " of " + of + " of order " + order).where(

@@ -1,8 +1,9 @@
 """Drive one route, and write down what happens. Numbers in brackets are the paper's equations."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import repeat
+from itertools import pairwise, repeat, takewhile
 
 from hfvrp.model.case import Case
 from hfvrp.model.nodes import Node
@@ -37,7 +38,7 @@ class Visit:
 
 @dataclass
 class Trip:
-    """A driven route. The first and the last visit are the depot."""
+    """A driven route. The first and the last visit are the depot, and so is each reload."""
 
     route: Route
     vehicle: Vehicle
@@ -49,6 +50,12 @@ class Trip:
     @property
     def deliveries(self) -> list[Visit]:
         return [visit for visit in self.visits if visit.node.kind == "customer"]
+
+    @property
+    def rounds(self) -> list[list[Visit]]:
+        """The visits from each departure to the next return, with the depot at both ends."""
+        at_depot = [at for at, visit in enumerate(self.visits) if visit.node.kind == "depot"]
+        return [self.visits[first : last + 1] for first, last in pairwise(at_depot)]
 
     @property
     def km(self) -> float:
@@ -81,19 +88,32 @@ def energy(case: Case, vehicle: Vehicle, km: float, minutes: float, load: float)
     return law(vehicle, km, max(0.0, minutes), max(0.0, load)) if law else leg_use(vehicle, km, load)
 
 
+def next_round(case: Case, stops: Sequence[str]) -> list[Node]:
+    """The nodes among these stops before the first reload."""
+    return list(takewhile(lambda node: node.kind != "depot", map(case.node.__getitem__, stops)))
+
+
+def usual_departure(case: Case, depot: Node, stops: list[Node]) -> float:
+    """Of a round: at opening or for its first window, but not before its goods are released."""
+    time = max([depot.ready, *(node.release for node in stops if node.kind == "customer")])
+    if case.params.dispatch.departure == "opening" or not stops or stops[0].kind != "customer":
+        return time
+    return max(time, case.departure(depot, stops[0], stops[0].ready))
+
+
 def drive(case: Case, route: Route, depart: float) -> Trip:
     """Follow `route` from the depot and back. A broken rule does not stop it: `rules.py` finds those."""
     vehicle, cold = case.params.vehicles[route.vehicle], case.params.cold_chain
-    stops = [case.node[stop] for stop in route.stops]
     battery = vehicle.battery_kwh if vehicle.electric and vehicle.battery_kwh else math.nan
-    amounts = iter(route.charge_kwh or repeat(math.inf))
+    amounts, departures = iter(route.charge_kwh or repeat(math.inf)), iter(route.departures[1:])
+    plugs, depot = case.plugs if vehicle.electric else {}, case.depot_of(vehicle)
 
-    depot, customers = case.depot_of(vehicle), [node for node in stops if node.kind == "customer"]
-    load, volume = sum(node.delivery for node in customers), sum(node.volume for node in customers)  # [18]
-    last = Visit(depot, 0.0, depart, depart, depart, load, battery, battery, volume=volume)  # [24]
+    loaded = last = Visit(depot, 0.0, depart, depart, depart, 0.0, battery, battery)  # [24]
+    _load(loaded, next_round(case, route.stops))
     trip = Trip(route, vehicle, depart, [last])
 
-    for node in [*stops, depot]:
+    for served, stop in enumerate([*route.stops, depot.id], start=1):
+        node, is_home = case.node[stop], served > len(route.stops)
         km = case.km(last.node, node)
         arrival = _on_the_dot(case.arrival(last.node, node, last.leave), node)  # [34, 36]
         use = energy(case, vehicle, km, arrival - last.leave, last.load)
@@ -104,17 +124,39 @@ def drive(case: Case, route: Route, depart: float) -> Trip:
         trip.driving_use += use
         trip.refrigeration_kwh += cooling  # [17]
 
-        if node.kind == "customer":
-            _serve(case, trip, last)
-        elif node.kind == "charger" and vehicle.electric:
+        if stop in plugs and not is_home:
             last.charged = min(next(amounts), battery - charge)  # [30]
             last.charge += last.charged  # [27]
-            last.leave += last.charged / node.power_kw * HOUR  # [33, 35]
+            last.leave += plugs[stop].minutes(battery, charge, last.charged)
+        if node.kind == "customer":
+            _serve(case, trip, last, loaded.leave)
+        elif node.kind == "charger":
             trip.refrigeration_kwh += cold.closed_kw * (last.leave - arrival) / HOUR  # Fed by the charger.
+        elif not is_home:
+            _reload(
+                case, trip, loaded := last, next_round(case, route.stops[served:]), next(departures, None)
+            )
     return trip
 
 
-def _serve(case: Case, trip: Trip, visit: Visit) -> None:
+def _load(visit: Visit, stops: list[Node]) -> None:
+    """A round leaves with all its deliveries, and with nothing else [18]."""
+    customers = [node for node in stops if node.kind == "customer"]
+    visit.load, visit.volume = (
+        sum(node.delivery for node in customers),
+        sum(node.volume for node in customers),
+    )
+
+
+def _reload(case: Case, trip: Trip, visit: Visit, stops: list[Node], depart: float | None) -> None:
+    """Loading and charging go on side by side. Waiting at the depot needs no refrigeration."""
+    _load(visit, stops)
+    wished = usual_departure(case, visit.node, stops) if depart is None else depart
+    releases = (node.release for node in stops if node.kind == "customer")
+    visit.leave = max(visit.leave, visit.arrival + trip.vehicle.reload_minutes, wished, *releases)
+
+
+def _serve(case: Case, trip: Trip, visit: Visit, left_depot: float) -> None:
     """Wait for the window, unload and load, and rest if a law says so."""
     node, cold, laws = visit.node, case.params.cold_chain, case.laws
     visit.start = max(visit.arrival, node.ready)
@@ -126,7 +168,7 @@ def _serve(case: Case, trip: Trip, visit: Visit) -> None:
     visit.charge -= cooling  # [26]
     trip.refrigeration_kwh += cooling
 
-    hours, law = (visit.start - trip.depart) / HOUR, laws.get("freshness")
+    hours, law = (visit.start - left_depot) / HOUR, laws.get("freshness")
     visit.freshness = law(node, max(0.0, hours)) if law else freshness(hours, cold.spoilage_per_hour)
     law = laws.get("satisfaction")
     visit.satisfaction = law(visit) if law else satisfaction(visit.late, case.params.windows.sensitivity)

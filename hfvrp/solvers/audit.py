@@ -58,7 +58,8 @@ def _first_difference(planner: Planner, routes: Iterable[Route]) -> str:
 def _difference(planner: Planner, route: Route) -> str:
     case = planner.case
     customers = [stop for stop in route.stops if case.node[stop].kind == "customer"]
-    if not customers or len(set(customers)) < len(customers):
+    reloads = any(case.node[stop].kind == "depot" for stop in route.stops)
+    if reloads or not customers or len(set(customers)) < len(customers):
         return ""  # No kernel makes such a route.
     trip, costs, broken = evaluate_route(case, route)
     leaves_at_will = case.params.dispatch.departure == "best"

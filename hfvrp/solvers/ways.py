@@ -10,7 +10,7 @@ import numpy as np
 
 from hfvrp.model import evaluation, rules
 from hfvrp.model.case import Case
-from hfvrp.model.departure import TOO_LATE, for_first_window, latest_departure
+from hfvrp.model.departure import TOO_LATE, earliest_departure, for_first_round, latest_departure
 from hfvrp.model.plan import Route
 from hfvrp.model.trip import Trip, drive
 from hfvrp.model.units import HOUR, TOLERANCE
@@ -36,7 +36,7 @@ class Driver:
 
     def best_way(self, route: Route) -> Way:
         if self.picks_time:
-            route = replace(route, depart=for_first_window(self.case, route))
+            route = replace(route, depart=for_first_round(self.case, route))
         way = self._charged(route)
         if self.plans_chargers and "battery" in way.broken:
             way = self._with_chargers(way)
@@ -101,7 +101,7 @@ class Driver:
     def _best_timed(self, route: Route, best: Way) -> Way:
         """Try departures through the day, and close in on the best. Thoroughly, that is to a second."""
         step, finest = (10.0, 0.01) if self.thorough else (HOUR, 2.0)
-        earliest, latest = best.trip.visits[0].node.ready, latest_departure(best.trip)
+        earliest, latest = earliest_departure(best.trip), latest_departure(best.trip)
 
         def leaving(depart: float) -> Way:
             return self._charged(replace(route, depart=depart, charge_kwh=None))

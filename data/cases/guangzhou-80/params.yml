@@ -14,6 +14,8 @@ vehicles:
 # 08:00, and 0.6725 at the flat daytime rate. We have that second-hand, and have not seen the notice
 # (粤发改价格〔2021〕331号). We assume that charging loses a tenth. Diesel and carbon have the default prices.
 prices: {electricity_per_kwh: 0.28, refrigeration_per_kwh: 0.28}
+# Assumed: each truck leaves in time for its first window.
+dispatch: {departure: first_window}
 # Assumed. A public charger's fee is the step up to the daytime rate, plus 0.42 yuan/kWh for the service.
 charging: {policy: planned, partial: true, reserve: 0.1, power_kw: 60, fee_per_kwh: 0.84}
 # Assumed. Waiting costs the driver's wage and nothing more.

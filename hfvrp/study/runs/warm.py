@@ -29,7 +29,7 @@ def _versions(case: Case, plan: Plan) -> Iterator[Plan]:
         Route(
             route.vehicle,
             tuple(stop for stop in route.stops if case.node[stop].kind == "customer"),
-            route.depart,
+            next(iter(route.departures), None),
         )
         for route in routes
     ]
