@@ -29,7 +29,10 @@ class Plug(NamedTuple):
 def find_plugs(table: pd.DataFrame, nodes: list[Node], charging: Charging, source: str) -> dict[str, Plug]:
     """By id: every charger, and under planned charging each depot whose row has a power or a curve."""
     given = table.reindex(columns=["curve", "power_kw"])
-    curves, powers = given["curve"].astype(object).fillna(""), pd.to_numeric(given["power_kw"], errors="coerce")
+    curves, powers = (
+        given["curve"].astype(object).fillna(""),
+        pd.to_numeric(given["power_kw"], errors="coerce"),
+    )
     plugs = {}
     for node in (node for node in nodes if node.kind != "customer"):
         name = str(curves[node.row]).removesuffix(".0")  # A table reads the name 1 as a number.
