@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import hfvrp
-from hfvrp.io.bundled import COMPENDIUM
+from hfvrp.io.bundled import COMPENDIUM, DATA
 from hfvrp.study.claims import paper, readings, readings_fit
 from hfvrp.study.claims.readings_fit import FIGURES, FLEETS, Stage
 from hfvrp.study.pages import chapter
@@ -92,6 +92,13 @@ def test_a_pool_follows_an_edit_of_the_models_costs(small, monkeypatch):
     after = bill()
     for cost in ("variable", "window", "spoilage", "refrigeration", "carbon"):
         assert after[cost] == pytest.approx(2 * before[cost]) != 0
+
+
+def test_the_built_in_reading_is_written_again_byte_for_byte(tmp_path):
+    """The chapter compares the files to say whether it found the same reading."""
+    readings.write_case(hfvrp.load_case("paper-reading"), tmp_path)
+    for name in ("nodes.csv", "params.yml"):
+        assert (tmp_path / name).read_bytes() == (DATA / "cases/paper-reading" / name).read_bytes()
 
 
 def test_a_written_reading_loads_as_the_same_case(tmp_path):

@@ -39,6 +39,7 @@ RUNGS = 6  # Speeds that are tried for each doubling, so neighbours differ by 12
 # How a reading is written as a built-in case.
 COLUMNS = ["id", "kind", "x", "y", "delivery", "pickup", "ready", "due", "service"]
 SECTIONS = {"vehicles", "dispatch", "charging", "prices", "windows", "cold_chain", "emissions", "speed_kmh"}
+BEYOND_THE_PAPER = {"dispatch": {"split_loads", "prize"}, "charging": {"curves"}}
 ORIGINS = dict.fromkeys(["fixed_cost", "use_empty", "use_full", "use_all_vehicles", "speed_kmh"], "fitted")
 ORIGINS |= dict.fromkeys(["powertrain", "capacity_kg"], "stated")
 HEADING = """\
@@ -158,7 +159,8 @@ def write_case(case: Case, folder: Path) -> None:
     """Write a reading's case as a built-in one is kept, with the origin of each value beside it."""
     folder.mkdir(parents=True, exist_ok=True)
     case.nodes[COLUMNS].to_csv(folder / "nodes.csv", index=False, float_format="%g", lineterminator="\n")
-    origins, values = case.params.table()["origin"], case.params.model_dump(include=SECTIONS)
+    origins = case.params.table()["origin"]
+    values = case.params.model_dump(include=SECTIONS, exclude=BEYOND_THE_PAPER)
 
     def lines(section: Mapping[str, Any], path: tuple[str, ...] = ()) -> Iterator[str]:
         for name, value in section.items():
