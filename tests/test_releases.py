@@ -1,5 +1,6 @@
 """What people made with a release still works. Its files come out of this clone's history."""
 
+import ast
 import json
 import os
 import re
@@ -78,6 +79,15 @@ def test_every_notebook_of_a_fork_runs(fork, tmp_path, monkeypatch):
             if "parameters" in cell.metadata.get("tags", ()):
                 names["profile"] = "tiny"
     assert len(list(tmp_path.glob("tables/*/answer.md"))) == len(notebooks) == 17
+
+
+def test_all_that_its_notebooks_import_is_still_there(fork):
+    cells = [cell for file in fork.glob("notebooks/*.ipynb") for cell in nbformat.read(file, 4).cells]
+    nodes = [node for cell in cells if cell.cell_type == "code" for node in ast.walk(ast.parse(cell.source))]
+    imports = {ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)}
+    assert "import hfvrp" in imports
+    for line in imports:
+        exec(line, {})
 
 
 def test_a_fork_builds(fork, tmp_path, monkeypatch):

@@ -4,6 +4,7 @@ import math
 import os
 import re
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
@@ -201,6 +202,11 @@ class Orders:
             "labels": {name: self._own_name(header) for name, header in self.layout.labels.items()},
             "columns": tuple((each.header, name, each.unit, _samples(each)) for each, name in columns),
         }
+
+
+def read_nodes(table: Path | pd.DataFrame) -> pd.DataFrame:
+    """The checked nodes of a table that needs no case file."""
+    return Orders(CaseFile.of({"orders": table}), Parameters()).checked()
 
 
 def add_notes(nodes: pd.DataFrame, notes: list[str]) -> None:
