@@ -139,7 +139,8 @@ def _all_code(code: CodeType) -> Iterator[CodeType]:
 
 def referred_to(function: Any) -> dict[str, Any]:
     """The global and enclosing variables that a function names."""
-    names = {name for code in _all_code(function.__code__) for name in code.co_names}
+    steps = (step for code in _all_code(function.__code__) for step in dis.get_instructions(code))
+    names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
     cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
     found = {name: function.__globals__[name] for name in sorted(names) if name in function.__globals__}
     return found | {name: cell.cell_contents for name, cell in cells}

@@ -207,6 +207,15 @@ def test_the_digest_follows_whatever_a_function_calls(helper):
     assert digest(1) == digest(1) != digest(2)
 
 
+def test_a_notebooks_variable_that_is_named_like_an_attribute_does_not_count():
+    def digest(km):
+        names = {"km": km, "__name__": "notebook"}
+        exec("def main(trip): return trip.km", names)
+        return Source(names["main"]).digest
+
+    assert digest(1) == digest(2)
+
+
 def test_the_digest_follows_an_import_inside_a_function(tmp_path, monkeypatch):
     def main():
         from late_import import RATE
