@@ -32,6 +32,18 @@ def test_sol_files(pattern, instance, count):
         assert evaluation.total_cost == pytest.approx(float(path.read_text().split()[-1])), path.name
 
 
+@pytest.mark.parametrize(("folder", "count"), [("multi-trip", 8), ("prizes", 4)])
+def test_sol_files_with_reloads_or_prizes(folder, count):
+    solutions = sorted((BENCHMARKS / folder).glob("*.sol"))
+    assert len(solutions) == count
+    for path in solutions:
+        case = hfvrp.load_case(path.with_suffix(".vrp"), overrides={"distance.rounding": "dimacs"})
+        evaluation = hfvrp.evaluate(case, hfvrp.load_plan(path, case))
+        published = float(path.read_text().partition("Cost:")[2].split()[0])
+        assert evaluation.feasible, path.name
+        assert 10 * evaluation.total_cost == pytest.approx(published), path.name
+
+
 def test_partial_recharge_routes():
     """They give no amounts. With our chargers and amounts, the same customers' order is no longer."""
     verified = pd.read_csv(BENCHMARKS / "evrptw" / "bks_partial.csv", index_col=0)["erdelic_routes_verified"]

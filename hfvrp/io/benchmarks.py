@@ -1,7 +1,7 @@
-"""Read Solomon, VRPLIB and Schneider E-VRPTW files, recognised by content, and .sol files.
+"""Read Solomon, VRPLIB, Schneider E-VRPTW and Montoya files, recognised by content, and .sol files.
 
 Each brings the parameters that make this model its problem: hard windows, one unit of distance a minute,
-and distance as the only cost.
+and distance as the only cost. Montoya's have their own speed, and time as the only cost.
 """
 
 import math
@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from vrplib.parse import parse_vrplib
 
+from hfvrp.io.montoya import parse_montoya
 from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError
 from hfvrp.model.nodes import MOST_NODES
@@ -25,10 +26,13 @@ VRPLIB_KEYS = {
     *("name", "comment", "type", "dimension", "vehicles", "capacity", "depot", "demand", "backhaul"),
     *("edge_weight", "edge_weight_type", "edge_weight_format", "node_coord", "node_coord_type"),
     *("display_data", "display_data_type", "service_time", "time_window", "pickup_and_delivery"),
-    *("vehicles_depot", "vehicles_max_duration"),
+    *("vehicles_depot", "vehicles_max_duration", "vehicles_reload_depot", "vehicles_max_reloads"),
+    *("release_time", "prize"),
 }
 # Capacity, windows, several depots, and pickups in any order. Other types change the rules without a section.
-VRPLIB_TYPES = re.compile(r"(A|D|MD|HF)*C?VRP(SPD|SDP|MPD|DP)?(TW)?|MVRPB(TW)?|A?TSP(TW)?")
+VRPLIB_TYPES = re.compile(r"(A|D|MD|HF|MT|PC)*C?VRP(SPD|SDP|MPD|DP)?(TWR?)?|MVRPB(TW)?|A?TSP(TW)?")
+SECTION_OF_TYPE = {"MT": "vehicles_reload_depot", "PC": "prize", "TWR": "release_time"}
+VRPLIB_COLUMNS = {"demand": "delivery", "backhaul": "pickup", "release_time": "release", "prize": "prize"}
 
 
 class Benchmark(NamedTuple):
@@ -39,7 +43,7 @@ class Benchmark(NamedTuple):
 
 
 def parse_benchmark(text: str, source: str) -> Benchmark | None:
-    """The case in `text`, or None if it is in none of the three formats."""
+    """The case in `text`, or None if it is in none of these formats."""
     head = text[:4000]
     if re.match(r"\s*StringID\s+Type\s+x\s+y\s", head, re.IGNORECASE):
         return _schneider(text, source)
@@ -47,6 +51,11 @@ def parse_benchmark(text: str, source: str) -> Benchmark | None:
         return _solomon(text, source)
     if re.search(r"^\s*(DIMENSION|EDGE_WEIGHT_TYPE)\s*:", head, re.MULTILINE):
         return _vrplib(text, source)
+    if re.match(r"\s*<", head) and re.search(r"<instance[\s>]", head):
+        nodes, vehicle, own = parse_montoya(text, source)
+        params = distance_only(int((nodes["kind"] == "customer").sum()), 1, **vehicle) | own
+        params["prices"]["electricity_per_kwh"] = 0
+        return Benchmark(nodes, params)
     return None
 
 
@@ -60,10 +69,11 @@ def parse_solution(text: str, source: str, case: Case) -> Plan | None:
         raise InputError(f"{source}: a .sol file names no vehicle types, and the case has {len(fleet)}")
     # With one type at each of several depots, a route's number is its vehicle's.
     drivers = dict(enumerate((name for name in fleet for _ in range(fleet[name].count)), start=1))
-    others = [*case.customers, *case.chargers]
-    ids = {str(number): node.id for number, node in enumerate(others, start=len(case.depots))}
+    nodes = [*case.depots, *case.customers, *case.chargers]
+    first = 0 if any(vehicle.max_reloads for vehicle in fleet.values()) else len(case.depots)
+    ids = {str(number): node.id for number, node in enumerate(nodes) if number >= first}
     faults = [
-        f"route {route}: '{stop}' is not a number from {len(case.depots)} to {len(case.node) - 1}"
+        f"route {route}: '{stop}' is not a number from {first} to {len(case.node) - 1}"
         for route, stops in lines
         for stop in stops.split()
         if stop not in ids
@@ -164,8 +174,13 @@ def _vrplib(text: str, source: str) -> Benchmark:
     if kind and not VRPLIB_TYPES.fullmatch(kind):
         faults.append(
             f"TYPE {data['type']} is not part of this model, which has no open routes, backhauls that come "
-            "last, paired pickups or second trips. If the problem has none of these, write TYPE: CVRP"
+            "last or paired pickups. If the problem has none of these, write TYPE: CVRP"
         )
+    faults += [
+        f"TYPE {data['type']} needs a {key.upper()}_SECTION"
+        for letters, key in SECTION_OF_TYPE.items()
+        if letters in kind and key not in data
+    ]
     # The library takes rows as they come, whatever their numbers say.
     for name, rows in re.findall(r"(\w+)_SECTION[ :]*\s+([^A-Z]*)", text):
         numbers = [words[0] for _, words in _lines(rows)]
@@ -196,15 +211,16 @@ def _vrplib(text: str, source: str) -> Benchmark:
         columns["service"] = (
             data["service_time"] if np.isscalar(data["service_time"]) else section("service_time")
         )
-    columns |= {
-        name: section(key) for key, name in (("demand", "delivery"), ("backhaul", "pickup")) if key in data
-    }
+    columns |= {name: section(key) for key, name in VRPLIB_COLUMNS.items() if key in data}
+    if "prize" in columns:  # In these files a customer without a prize must be served.
+        columns["prize"] = np.where(columns["prize"] == 0, np.nan, columns["prize"])
     if "pickup_and_delivery" in data:
         names = ("ready", "due", "service", "pickup", "delivery")
         columns |= dict(zip(names, section("pickup_and_delivery", 6).T[1:], strict=True))
     kinds = np.where(np.isin(np.arange(size), data.get("depot", [0])), "depot", "customer")
     nodes = pd.DataFrame({"id": np.arange(1, size + 1), "kind": kinds, **columns})
     params = distance_only(data.get("vehicles", size - 1), data["capacity"])
+    _add_reloads(params["vehicles"]["fuel"], data, source)
     _add_depots_and_shifts(params, data, source)
     rounds = data.get("edge_weight_type") == "EUC_2D" and "ready" not in columns
     return Benchmark(nodes, params, matrix, rounds)
@@ -227,6 +243,22 @@ def _square(section: str, layout: Any, size: Any) -> np.ndarray:
     matrix = np.zeros((size, size))
     matrix[rows, columns] = matrix[columns, rows] = values
     return matrix
+
+
+def _add_reloads(vehicle: dict[str, Any], data: dict[str, Any], source: str) -> None:
+    """A reload takes no time. Without a limit, each customer may have a round of its own."""
+    if "vehicles_reload_depot" not in data:
+        return
+    given = [
+        np.ravel(each).tolist() for each in np.atleast_1d(np.array(data["vehicles_reload_depot"], object))
+    ]
+    homes = np.ravel(data.get("vehicles_depot", [np.ravel(data.get("depot", [0]))[0] + 1] * len(given)))
+    if given != [[home] for home in homes] or len(given) != vehicle["count"]:
+        raise InputError(f"{source}: VEHICLES_RELOAD_DEPOT_SECTION should give every vehicle its own depot")
+    limits = np.unique(data.get("vehicles_max_reloads", max(0, data["dimension"] - 2))).tolist()
+    if len(limits) != 1:
+        raise InputError(f"{source}: VEHICLES_MAX_RELOADS should be one number, for all vehicles")
+    vehicle["max_reloads"] = limits[0]
 
 
 def _add_depots_and_shifts(params: dict[str, Any], data: dict[str, Any], source: str) -> None:
