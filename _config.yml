@@ -52,6 +52,7 @@ sphinx:
       notebooks/06-certificate: [optimal, lower bound]
       notebooks/09-fleet: ["1:1", "50:50", half and half, fleet ratio, fleet mix]
       notebooks/16-beyond: [range, carbon price, pickups]
+      notebooks/20-own-model: [ALNS, lunch break, carbon quota, fuzzy window]
       notebooks/21-own-question: [battery size, battery capacity]
       book/install: [install, download, Windows, source code]
       book/zh: [中文, Chinese]

@@ -47,6 +47,7 @@ parts:
       - file: book/command-line
       - file: book/guide-parameters
       - file: book/guide-algorithm
+      - file: book/core
   - caption: Reference
     chapters:
       - file: book/solver

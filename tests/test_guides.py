@@ -3,6 +3,7 @@
 import re
 import shlex
 import sys
+from pathlib import Path
 from pydoc import locate
 from types import ModuleType
 
@@ -13,6 +14,7 @@ from typer.testing import CliRunner
 import hfvrp
 from hfvrp.cli import app
 from hfvrp.io.bundled import COMPENDIUM
+from hfvrp.model.settings import OWN_ALGORITHMS
 from hfvrp.solvers import ALGORITHMS
 from hfvrp.study.runs import what_if
 
@@ -46,18 +48,26 @@ def test_changing_parameters(tmp_path, monkeypatch):
     assert hfvrp.load_case("r101-40", "appendix.yml").params.vehicles["electric"].fixed_cost == 180
 
 
-def test_adding_an_algorithm(monkeypatch):
+def test_adding_an_algorithm_to_the_package(monkeypatch):
     registry = {}
     exec(patched(blocks("algorithm", "diff")[0])[1], registry)
     ((name, module),) = registry["ALGORITHMS"].items() - ALGORITHMS.items()
     monkeypatch.setitem(ALGORITHMS, name, module)
     monkeypatch.setitem(sys.modules, module, ModuleType(module))
-    exec(blocks("algorithm", "python")[0], vars(sys.modules[module]))
+    exec(blocks("algorithm", "python")[-1], vars(sys.modules[module]))
 
     result = hfvrp.solve(hfvrp.load_case(), name, iterations=30)
     assert result.found
     assert result.history["total_cost"].iloc[-1] < result.history["total_cost"].iloc[0]
-    assert CliRunner().invoke(app, solve_commands("algorithm")[0]).exit_code == 0
+    assert CliRunner().invoke(app, ["solve", "--algorithm", name, "--iterations", "3"]).exit_code == 0
+
+
+def test_the_page_on_the_core_lists_files_that_exist_and_import_no_numba():
+    page = (COMPENDIUM / "book/core.md").read_text(encoding="utf-8")
+    files = [Path(hfvrp.__file__).parent / name for name in re.findall(r"`(\S+\.py)`", page)]
+    assert len(files) > 15
+    for file in files:
+        assert not re.search("(import|from) numba", file.read_text(encoding="utf-8")), file
 
 
 def test_the_map_from_the_paper_names_code_that_exists():
@@ -73,6 +83,21 @@ def short_searches(tmp_path, monkeypatch):
     monkeypatch.setenv("HFVRP_JOBS", "1")
     monkeypatch.setenv("HFVRP_RUNS", str(tmp_path / "cache"))
     monkeypatch.setattr(what_if, "ITERATIONS", 10)
+
+
+def test_writing_an_algorithm(tmp_path, short_searches):
+    function, *uses, _ = blocks("algorithm", "python")
+    names = {"__name__": "notebook"}
+    exec("".join([function, *uses]).replace("=500", "=30").replace("seconds=2", "seconds=0.05"), names)
+    costs = names["result"].history["total_cost"].dropna()
+    assert costs.iloc[-1] < costs.iloc[0]
+    assert names["tuning"].groupby(list(names["grid"]))["total_cost"].mean().nunique(dropna=False) > 2
+    assert set(names["runs"]["algorithm"]) == {"climb", "hybrid"}
+
+    OWN_ALGORITHMS.clear()
+    (tmp_path / "mine.py").write_text(function)
+    assert CliRunner().invoke(app, solve_commands("algorithm")[0]).exit_code == 0
+    OWN_ALGORITHMS.clear()
 
 
 def test_a_new_question_takes_ten_lines(tmp_path, short_searches):

@@ -8,6 +8,7 @@ Three environment variables say where the work is done. None of them changes a r
 """
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -119,6 +120,8 @@ def _on_this_machine(runs: dict[str, Run]) -> Iterator[tuple[str, Record]]:
     jobs = os.environ.get("HFVRP_JOBS") or str(cpu_count())
     if not (jobs.isdecimal() and int(jobs) >= 1):
         raise InputError(f"HFVRP_JOBS must be a whole number from 1, not '{jobs}'")
+    # joblib takes the kernels that a worker loads for a leak, and replaces the worker. No run is lost.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
     with parallel_config("loky", inner_max_num_threads=1):  # Also for libraries that a worker loads later.
         parallel = Parallel(int(jobs), return_as="generator_unordered", batch_size=1, max_nbytes=None)
         return parallel(delayed(_execute)(key, Parcel(run), cache.CODE) for key, run in runs.items())
