@@ -1,10 +1,14 @@
 """Files with reloads, releases, prizes and charging curves."""
 
+import json
+import math
+
 import pytest
 
 import hfvrp
-from tests.orders import refusal, write
+from tests.orders import as_text, changed, refusal, run, write
 
+CURVES = {"charging": {"curves": {"fast": {0: 120, 80: 45}}}}
 POINTS = "DIMENSION: 3\nVEHICLES: 1\nCAPACITY: 10\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 0 4\n"
 ROUNDS = (
     f"TYPE: MTVRPTWR\n{POINTS}DEMAND_SECTION\n1 0\n2 8\n3 8\nRELEASE_TIME_SECTION\n1 0\n2 0\n3 50\n"
@@ -73,3 +77,97 @@ def test_montoya_file_costs_its_hours(tmp_path):
 )
 def test_damaged_benchmark_is_refused(text, old, new, words, tmp_path):
     assert words in refusal(hfvrp.load_case, write(tmp_path / "case", text.replace(old, new)))
+
+
+def table(folder, **columns):
+    return write(folder / "orders.csv", as_text(changed(**columns)))
+
+
+def test_columns_of_a_whole_day(tmp_path, capsys):
+    columns = {"At dock": ["", "8:15", "", ""], "Prize (yuan)": ["", "", "1,250.5", ""]}
+    path = table(tmp_path, **columns, curve=["-", "", "", "Fast"], fee_per_kwh=[0.1, "", "", 0.7])
+    case = hfvrp.load_case(path, CURVES, columns={"release": "At dock"})
+    assert [(each.release, each.prize) for each in case.customers] == [(495, math.inf), (0, 1250.5)]
+    assert case.plugs["S"].steps == ((0, 120), (0.8, 45)) and case.node["S"].fee_per_kwh == 0.7
+    assert "Not used" not in str(case.notes) and "cost of leaving an order unserved" in str(case.notes)
+    assert run("inspect", path, "--column", "release=At dock") == 0
+    shown = capsys.readouterr().out
+    assert "08:15 to 08:15" in shown and "0.1 to 0.7 yuan/kwh" in shown and "no charging.curves" in shown
+
+
+@pytest.mark.parametrize("name", ["release", "prize", "curve", "fee_per_kwh"])
+def test_own_column_of_words_stays_the_users(name, tmp_path):
+    case = hfvrp.load_case(table(tmp_path, **{name: ["", "held", "approved", "none"]}))
+    assert f"'{name}' is not read as {name}" in str(case.notes)
+    assert list(case.nodes[f"{name} (unused)"]) == ["", "held", "approved", "none"] and name not in case.nodes
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"release": ["", 2, 3, ""]}, "numbers such as 3 may not be minutes"),
+        ({"release": ["", 20260301, "", ""]}, "may not be minutes"),
+        ({"release": ["", 830, "", ""], "ready": ["6:00", "8:30", "13:00", ""]}, "may not be minutes"),
+        ({"release": ["", "2026-03-01 17:00", "", ""]}, "the windows have none"),
+        ({"release": ["", "8:30", "9:3o", ""]}, "row 4, column 'release': '9:3o' is not a number"),
+        ({"prize": ["", 15, "gold", ""]}, "row 4, column 'prize': 'gold' is not a number"),
+    ],
+)
+def test_doubtful_column_is_refused_until_it_is_set_aside(columns, words, tmp_path):
+    path, name = table(tmp_path, **columns), next(iter(columns))
+    message = refusal(hfvrp.load_case, path)
+    assert words in message and f"columns: {{{name}: none}}" in message
+    case = hfvrp.load_case(path, columns={name: None})
+    assert not case.has_prizes and not any(each.release for each in case.customers)
+
+
+def test_negative_prize_is_refused(tmp_path):
+    message = refusal(hfvrp.load_case, table(tmp_path, prize=["", -5, "", ""]))
+    assert "row 3, column 'prize': -5 is negative" in message
+
+
+@pytest.mark.parametrize(
+    ("ready", "due", "release", "minutes"),
+    [
+        ("22:00", "6:00", ["21:00", "1:00"], [1260, 1500]),
+        ("2026-03-02 06:00", "2026-03-02 20:00", ["2026-03-01 17:00", "2026-03-02 09:00"], [0, 540]),
+    ],
+)
+def test_day_of_a_release(ready, due, release, minutes, tmp_path):
+    path = table(tmp_path, ready=[ready, "", "", ""], due=[due, "", "", ""], release=["", *release, ""])
+    assert [each.release for each in hfvrp.load_case(path).customers] == minutes
+
+
+ROUNDS_TABLE = (
+    "route,vehicle,id,depart,charge_kwh\nA,electric,007,8:05,\n,,d,12:00,3.5\n,,S,,0\n,,NA,,\n,,D,,\n"
+)
+
+
+@pytest.fixture
+def charging_depot(tmp_path):
+    path = table(tmp_path, power_kw=[11, "", "", ""])
+    return hfvrp.load_case(path, {"charging": {"policy": "planned", "partial": True}})
+
+
+def test_plan_with_reloads(charging_depot, tmp_path):
+    route = hfvrp.Route("electric", ("007", "D", "S", "NA"), (485, 720), (3.5, 0))
+    as_json = json.dumps({"routes": [route.to_dict() | {"depart": ["8:05", "12:00"]}]})
+    for name, text in (("a.csv", ROUNDS_TABLE), ("a.json", as_json)):
+        assert hfvrp.load_plan(write(tmp_path / name, text), charging_depot).routes == (route,)
+    first_only = write(tmp_path / "a.csv", ROUNDS_TABLE.replace("12:00", ""))
+    assert hfvrp.load_plan(first_only, charging_depot).routes[0].depart == 485
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("8:05", "", "give depart for every round"),
+        ("NA,,", "NA,13:00,", "row 5: route A has '12:00' as its depart already"),
+        ("8:05,", "8:05,2", "row 2: charge_kwh is at no charger"),
+        ("3.5", "", "row 3: charge_kwh is empty"),
+        ("3.5", "full", "row 3, column 'charge_kwh': the cell is not a number"),
+    ],
+)
+def test_bad_plan_with_reloads(old, new, words, charging_depot, tmp_path):
+    path = write(tmp_path / "a.csv", ROUNDS_TABLE.replace(old, new))
+    assert words in refusal(hfvrp.load_plan, path, charging_depot)

@@ -63,7 +63,7 @@ BAD_PLANS = {
     '"depart" should be': PLAN.replace("485", "9" * 5000),
     "no node 'nobody'": PLAN.replace("NA", "nobody"),
     "Did you mean 'fuel'": PLAN.replace("fuel", "fule"),
-    "is the depot": PLAN.replace('"007"', '"D", "007"'),
+    "is the depot": PLAN.replace('"007"', '"007", "D", "D"'),
 }
 
 

@@ -31,7 +31,8 @@ from hfvrp.model.parameters import Parameters
 PAIRS = {"lon_lat": ("lon", "lat"), "lat_lon": ("lat", "lon"), "x_y": ("x", "y")}  # Both in one cell.
 PAIR = re.compile(r"(?:point)?[ (\[]*(-?\d+(?:\.\d+)?) ?[,; ] ?(-?\d+(?:\.\d+)?)[ )\]]*")
 # A table may have these for its own ends. They are the model's only if they hold what the model needs.
-OPTIONAL = ("volume", "pickup_volume", "power_kw")
+WHOLE_DAY = ("release", "prize", "curve", "fee_per_kwh")
+OPTIONAL = ("volume", "pickup_volume", "power_kw", *WHOLE_DAY)
 NONE = "none"
 
 
@@ -204,15 +205,27 @@ def limits_volume(fleet: Parameters) -> bool:
 
 
 def _is_needed(name: str, fleet: Parameters) -> bool:
-    return name not in (*OPTIONAL, "place") or ("volume" in name and limits_volume(fleet))
+    return name not in ("volume", "pickup_volume", "power_kw", "place") or (
+        "volume" in name and limits_volume(fleet)
+    )
 
 
 def _holds(name: str, column: Column, file: CaseFile, fleet: Parameters) -> bool:
     if name == "kind":  # And not a "type" of goods.
         return column.word == name or any(kind_of(cell, file) for cell in set(column.cells))
+    if name == "curve":
+        return bool(fleet.charging.curves)
+    if name in WHOLE_DAY:  # One such cell is enough, so that a slip in another is refused.
+        return not column.filled or any(_is_amount_or_time(cell, name) for cell in column.filled)
     if name in OPTIONAL and not _is_needed(name, fleet):
         return column.unit in ("", *UNITS[name]) and len(column.numbers(UNITS[name])) > 0
     return True
+
+
+def _is_amount_or_time(cell: Any, name: str) -> bool:
+    with suppress(ValueError):
+        return cells.number(cell, ".", UNITS[name]) is not None
+    return name == "release" and bool(cells.clock_time(cell))
 
 
 def _numbers_orders(column: Column, customers: Column) -> bool:

@@ -32,6 +32,10 @@ HEADERS = {
     "volume": "deliveryvolume cbm 体积 货物体积 总体积",
     "pickup_volume": "returnvolume 取货体积 回收体积",
     "power_kw": "chargerpower chargingpower 充电功率",
+    "release": "releasetime",
+    "prize": "",
+    "curve": "chargingcurve",
+    "fee_per_kwh": "",
     "place": "",
 }
 # Columns that stay the user's own, and say in the results who and where a customer is.
@@ -96,12 +100,14 @@ UNITS = {
     **dict.fromkeys(("x", "y"), KM),
     **dict.fromkeys(("lon", "lat"), DEGREES),
     **dict.fromkeys(("delivery", "pickup"), KG),
-    **dict.fromkeys(("ready", "due", "window", "service"), MINUTES),
+    **dict.fromkeys(("ready", "due", "window", "service", "release"), MINUTES),
     "min_freshness": {"share": 1.0, "%": 0.01},
     **dict.fromkeys(
         ("volume", "pickup_volume"), _factors({"m3 cbm 立方米 立方 方": 1, "l litres liters 升": 1e-3})
     ),
     "power_kw": _factors({"kw 千瓦": 1}),
+    "prize": _factors({"yuan cny rmb 元": 1}),
+    "fee_per_kwh": _factors({"yuan/kwh 元/kwh 元/度 yuan cny rmb 元": 1}),
 }
 
 

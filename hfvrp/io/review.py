@@ -11,6 +11,7 @@ from hfvrp.io.overlooked import guessed_kinds, overlooked, several_days
 from hfvrp.io.rows import joins
 from hfvrp.io.tables import AXES, LOADS, TIMES, Orders
 from hfvrp.io.times import set_days
+from hfvrp.io.whole_day import check_whole_day
 from hfvrp.model.nodes import KINDS
 from hfvrp.model.parameters import Parameters
 
@@ -24,7 +25,7 @@ def read_orders(file: CaseFile, params: Parameters, has_terms: bool = False) -> 
     plain = plausibility.plain_numbers(nodes, used)
     orders.faults += plausibility.faults(nodes, used, plain, params)
     orders.notes += [*set_days(nodes, used), *several_days(orders.layout, file)]
-    for check in (_rows, _formulas, _ids, _kinds, _other_sheets):
+    for check in (_rows, _formulas, _ids, _kinds, _other_sheets, check_whole_day):
         check(orders)
     for question in overlooked(orders.layout, nodes, file, params, has_terms, _names_depot(orders)):
         orders.refuse(question)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from hfvrp.io import cells
 from hfvrp.io.casefile import CaseFile, Question, ask
-from hfvrp.io.columns import Column, arrange, kind_of
+from hfvrp.io.columns import NONE, WHOLE_DAY, Column, arrange, kind_of
 from hfvrp.io.headers import HEADERS, UNITS, bare
 from hfvrp.io.rows import gather, picked
 from hfvrp.io.times import first_day
@@ -135,8 +135,11 @@ class Orders:
     def _read_cells(self) -> pd.DataFrame:
         used, depot = self.used, self.file.depot
         nodes = pd.DataFrame({"id": list(map(str, range(len(self.rows))))})
-        for name in sorted(used.keys() & {"id", "place"}):
+        for name in sorted(used.keys() & {"id", "place", "curve"}):
             nodes[name] = list(map(cells.text, used[name].cells))
+        if "curve" in used:
+            curve = cells.matcher(self.params.charging.curves)
+            nodes["curve"] = ["" if cells.is_blank(each) else curve(each) or each for each in nodes["curve"]]
         if "kind" in used:
             codes = list(map(cells.text, used["kind"].cells))
             kinds = {
@@ -169,10 +172,11 @@ class Orders:
 
     def _numbers(self, name: str) -> list[float]:
         """A column in the model's units, with NaN for a blank."""
-        column, day = self.used[name], first_day(self.used) if name in ("ready", "due") else None
+        column, is_time = self.used[name], name in (*TIMES, "release")
+        day = first_day(self.used) if is_time and name != "service" else None
         values, mark = [math.nan] * len(column.cells), self._mark(column)
         for row, cell in enumerate(column.cells):
-            if name in TIMES and (time := cells.clock_time(cell)):
+            if is_time and (time := cells.clock_time(cell)):
                 values[row] = time[1] + (DAY * (time[0] - day).days if time[0] and day else 0)
             elif not (
                 cells.is_blank(cell) or (name == "due" and isinstance(cell, float) and cell == math.inf)
@@ -221,10 +225,13 @@ def _samples(column: Column) -> tuple[str, ...]:
 
 
 def _unreadable(cell: Any, name: str, error: ValueError) -> str:
-    hint = " of minutes, or a time such as 8:30" if name in TIMES and "not a" in str(error) else ""
+    is_time = name in (*TIMES, "release")
+    hint = " of minutes, or a time such as 8:30" if is_time and "not a" in str(error) else ""
     cause = f"'{cells.text(cell):.40}' {error}{hint}"
     if isinstance(error, cells.TwoReadings):
         return ask(cause, {"decimal": "."}, {"decimal": ","})
+    if name in WHOLE_DAY:
+        return ask(f"{cause}. The column may be one of your own", {"columns": {name: NONE}})
     if name in AXES or re.search(r"[\d=#]", cells.text(cell)):
         return cause
     return ask(f"{cause}. It may stand for an empty cell", {"empty": {name: cells.text(cell)[:40]}})

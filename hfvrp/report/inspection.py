@@ -7,6 +7,8 @@ from hfvrp.io.headers import UNITS
 from hfvrp.model.parameters import Parameters
 from hfvrp.model.units import clock
 
+AT_CHARGERS = ("power_kw", "fee_per_kwh")
+
 
 def summary(nodes: pd.DataFrame, params: Parameters) -> tuple[list[str], pd.DataFrame]:
     """Sentences on the sheets, the depot and the loads, and a row for each column of the table."""
@@ -25,8 +27,9 @@ def summary(nodes: pd.DataFrame, params: Parameters) -> tuple[list[str], pd.Data
         f"Load: {delivery:,.10g} kg to deliver and {pickup:,.10g} kg to pick up. "
         f"The fleet has room for {room:,.10g} kg in {count:,} vehicles."
     )
+    orders = customers if len(customers) else nodes
     rows = [
-        (header, name or "unused", *_values(customers if len(customers) else nodes, name, unit, samples))
+        (header, name or "unused", *_values(nodes if name in AT_CHARGERS else orders, name, unit, samples))
         for header, name, unit, samples in about.get("columns", ())
     ]
     return lines, pd.DataFrame(rows, columns=["header", "read as", "unit in file", "values"])
@@ -49,6 +52,6 @@ def _values(nodes: pd.DataFrame, name: str, unit: str, samples: tuple[str, ...])
         unit = ours if name in ("lon", "lat") else f"{ours} (assumed)" if is_plain else "in the cells"
     if values.empty:
         return unit, "none"
-    if name in ("ready", "due"):
+    if name in ("ready", "due", "release"):
         return unit, f"{clock(values.min())} to {clock(values.max())}"
     return unit, f"{values.min():,.7g} to {values.max():,.7g} {ours}"
