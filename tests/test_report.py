@@ -9,7 +9,10 @@ import pandas as pd
 import pytest
 
 import hfvrp
+from hfvrp import plots
 from tests.cases import EXAMPLES
+from tests.orders import write
+from tests.test_day_shown import worked
 from tests.test_laws import rest
 from tests.test_output import BY_HAND, CASE, CHEAP, NAMES, NODES, PUNCTUAL, RESULT
 from tests.test_terms import PLAN, town
@@ -259,3 +262,20 @@ def test_the_wheel_over_the_map_scrolls_the_page_unless_ctrl_is_held(page, tmp_p
     page.keyboard.down("Control")
     page.mouse.wheel(0, -100)
     page.wait_for_function("() => view.zoom > 2")
+
+
+def test_rounds_and_orders_left_out(page, tmp_path):
+    show(page, tmp_path, *worked("day-charging"))
+    sheet = " ".join(page.inner_text("#sheets").split())
+    assert "Charge 9.0 kWh. Round 2 of 3. Load 380 kg: c5 (62 kg) c2 (140 kg, released 08:55)" in sheet
+    assert page.locator(".reload").count() == 2 and not page.inner_text("#left-out")
+
+    case, evaluation = worked("day-optimum")
+    show(page, tmp_path, case, evaluation)
+    assert "c4: 15.00 yuan" in page.inner_text("#left-out") and page.locator("#map .unserved").count() == 1
+    assert "Unload 16 kg of pickups" in page.inner_text("#sheets")
+
+    page.goto(write(tmp_path / "day.html", plots.day_player(case, evaluation)).as_uri())
+    page.locator("input").fill("600")
+    assert page.inner_text(".rounds") == "Route 1, round 2 of 2: 218 kg for c1, c2."
+    assert "left out: c4 (15 yuan)" in page.inner_text(".left-out")

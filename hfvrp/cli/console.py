@@ -11,6 +11,7 @@ from rich.table import Table
 
 from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.result import Result
+from hfvrp.report.rounds import day_lines
 
 MOST_ROWS, MOST_LATE = 40, 5
 
@@ -50,6 +51,9 @@ def show_evaluation(evaluation: Evaluation) -> None:
         routes.add_row(*map(str, row))
     console.print(routes)
     _mention_the_rest(len(evaluation.trips), "routes")
+    for line in (lines := day_lines(evaluation))[:MOST_ROWS]:
+        console.print(line, soft_wrap=True)
+    _mention_the_rest(len(lines), "rounds")
     console.print()
     width = max(14, *map(len, evaluation.costs))
     for key, cost in evaluation.costs.items():
@@ -63,7 +67,7 @@ def show_evaluation(evaluation: Evaluation) -> None:
 
 def show_result(result: Result, start: Evaluation | None = None) -> None:
     console = _console()
-    if result.evaluation.trips:
+    if result.evaluation.trips or result.found:
         show_evaluation(result.evaluation)
     for line in result.remarks():
         console.print(line, soft_wrap=True)

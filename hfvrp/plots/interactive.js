@@ -2,6 +2,7 @@
 (() => {
   if (customElements.get("hfvrp-front")) return;
 
+  const MOST_NAMED = 20;
   const STYLE = `
     :host { display: block; background: #fff; color: #222; font: 14px system-ui, sans-serif; text-align: left; }
     .panels { display: flex; flex-wrap: wrap; gap: 12px; padding: 8px; }
@@ -62,6 +63,7 @@
       this.routes = add(this.map, "g", { class: "routes", fill: "none", "stroke-width": 1.6 });
       this.marks = this.figure.nodes.map((node) => this.drawNode(node));
       add(main, "p", {}, "Fuel: red, solid. Electric: green, dashed. A black dot was served late.");
+      this.leftOut = add(main, "p", { class: "left-out" });
       this.build(side);
     }
 
@@ -86,6 +88,14 @@
         const line = { points, stroke: this.colour(trip), "stroke-dasharray": trip.electric ? "6 4" : "none" };
         add(add(this.routes, "polyline", line), "title", {}, trip.vehicle);
       }
+      const left = (plan.unserved ?? []).map(([row, cost]) => {
+        const [x, y, , id] = this.figure.nodes[row];
+        set(this.marks[row], { fill: "#fff" });
+        add(this.routes, "path", { class: "unserved", d: `M${x - 7} ${y - 7}l14 14m0-14l-14 14`, stroke: "#000" });
+        return `${id} (${whole(cost)} yuan)`;
+      });
+      const more = left.length > MOST_NAMED ? `, and ${left.length - MOST_NAMED} more` : "";
+      this.leftOut.textContent = left.length ? `Crossed, and left out: ${left.slice(0, MOST_NAMED).join(", ")}${more}.` : "";
     }
 
     // Fills in the customers reached by `minute`, and counts them.
@@ -157,6 +167,7 @@
       this.slider = add(controls, "input", slider);
       this.slider.oninput = () => this.show(this.slider.valueAsNumber);
       this.status = add(side, "p", { class: "status" });
+      this.rounds = add(side, "div", { class: "rounds" });
 
       this.drawRoutes(plan);
       set(this.routes, { opacity: 0.35 });
@@ -217,6 +228,19 @@
         set(this.vehicles[number], { transform: `translate(${this.position(trip, minute)})` });
       const { served, late } = this.markServed(plan, minute);
       this.status.textContent = `${clock(minute)}, ${whole(kmh)} km/h: ${served} reached, ${late} of them late.`;
+      this.showRounds(minute);
+    }
+
+    // For each vehicle that reloads, the round that it is loading or driving.
+    showRounds(minute) {
+      this.rounds.replaceChildren();
+      for (const [number, { rounds = [] }] of this.figure.plan.trips.entries()) {
+        const at = rounds.findIndex(([back]) => minute < back);
+        if (at < 0) continue;
+        const [, kg, ...rows] = rounds[at];
+        const goods = rows.length ? ` for ${rows.map((row) => this.figure.nodes[row][3]).join(", ")}` : "";
+        add(this.rounds, "p", {}, `Route ${number + 1}, round ${at + 1} of ${rounds.length}: ${whole(kg)} kg${goods}.`);
+      }
     }
   }
 

@@ -50,7 +50,9 @@ def _plan(evaluation: Evaluation) -> dict[str, Any]:
         "feasible": evaluation.feasible,
         "costs": evaluation.costs,
         "trips": [_trip(trip) for trip in evaluation.trips],
-    }
+    } | (
+        {"unserved": [[node.row, node.prize] for node in evaluation.unserved]} if evaluation.unserved else {}
+    )
 
 
 def _trip(trip: Trip) -> dict[str, Any]:
@@ -58,7 +60,13 @@ def _trip(trip: Trip) -> dict[str, Any]:
         [visit.node.row, round(visit.arrival, 2), round(visit.leave, 2), round(visit.late, 1)]
         for visit in trip.visits
     ]
-    return {"vehicle": trip.route.vehicle, "electric": trip.vehicle.electric, "stops": stops}
+    rounds = [
+        [round(visits[-1].arrival, 2), round(visits[0].load, 3)]
+        + [visit.node.row for visit in visits if visit.node.kind == "customer" and visit.node.delivery]
+        for visits in trip.rounds
+    ]
+    shown = {"vehicle": trip.route.vehicle, "electric": trip.vehicle.electric, "stops": stops}
+    return shown | ({"rounds": rounds} if len(rounds) > 1 else {})
 
 
 def _fragment(element: str, case: Case, **figure: Any) -> str:

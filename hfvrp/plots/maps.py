@@ -59,6 +59,7 @@ def routes(case: Case, evaluation: Evaluation, ax: Axes | None = None, labels: b
     """The paper's figure 1: fuel routes red and solid, electric routes green and dashed.
 
     With `labels`, each customer has its id, and each route has its vehicle's number in a box.
+    The second round of route 1 is 1·2. An order that is left out is crossed.
 
     >>> plots.routes(case, result.evaluation)
     """
@@ -67,11 +68,17 @@ def routes(case: Case, evaluation: Evaluation, ax: Axes | None = None, labels: b
     for number, trip in enumerate(evaluation.trips, start=1):
         path, line = at[[visit.node.row for visit in trip.visits]], line_of(trip.vehicle)
         ax.plot(*path.T, linewidth=1.3, label=plain(trip.route.vehicle), **line)
-        if labels and len(case.customers) <= MOST_LABELS:
-            x, y = _freest_point(path, taken)
+        rounds = trip.rounds if labels and len(case.customers) <= MOST_LABELS else []
+        for count, visits in enumerate(rounds, start=1):
+            x, y = _freest_point(at[[visit.node.row for visit in visits]], taken)
+            name = f"{number}·{count}" if len(rounds) > 1 else str(number)
             taken = np.vstack([taken, [x, y]])
             box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": line["color"]}
-            ax.text(x, y, str(number), size=7, weight="bold", ha="center", va="center", bbox=box, zorder=2.5)
+            ax.text(x, y, name, size=7, weight="bold", ha="center", va="center", bbox=box, zorder=2.5)
+    if left := [node.row for node in evaluation.unserved]:
+        label = f"left out, for {evaluation.costs['unserved']:,.0f} yuan"
+        size = 70 * min(1, 10 / math.sqrt(len(case.customers)))
+        ax.scatter(at[left, 0], at[left, 1], size, "black", marker="x", linewidths=1, label=label, zorder=4)
     case_map(case, ax, labels)
     mark = "" if evaluation.feasible else ", INFEASIBLE"
     ax.set_title(f"{plain(case.name)}: {evaluation.total_cost:,.0f} yuan{mark}")

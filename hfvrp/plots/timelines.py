@@ -65,19 +65,18 @@ def windows(case: Case, ax: Axes | None = None) -> Figure:
 
 @styled
 def schedule(evaluation: Evaluation, ax: Axes | None = None) -> Figure:
-    """One row for each route: driving, waiting, service, charging and rest, with late arrivals marked."""
+    """One row for each route: driving, waiting, service, charging, rest and reloads, and late arrivals."""
     trips = evaluation.trips
     figure, ax = canvas(ax, height=1.4 + 0.28 * min(len(trips), MOST_NAMED_ROWS))
     colours = {"waiting": PALE, "service": GREY, "charging": COLOURS[1], "rest": COLOURS[2]}
+    colours["reload"], doing = COLOURS[0], {"customer": "service", "charger": "charging", "depot": "reload"}
     spans: dict[str, list[tuple[int, float, float]]] = {label: [] for label in colours}
     for row, trip in enumerate(trips, start=1):
         day = [trip.depart, trip.visits[-1].arrival]
         ax.plot(day, [row, row], label=f"driving, {plain(trip.route.vehicle)}", **line_of(trip.vehicle))
         for visit in trip.visits[1:-1]:
             spans["waiting"].append((row, visit.arrival, visit.start))
-            spans["charging" if visit.node.kind == "charger" else "service"].append(
-                (row, visit.start, visit.leave - visit.pause)
-            )
+            spans[doing[visit.node.kind]].append((row, visit.start, visit.leave - visit.pause))
             spans["rest"].append((row, visit.leave - visit.pause, visit.leave))
         if late := [visit.arrival for visit in trip.deliveries if visit.late]:
             ax.scatter(
@@ -87,7 +86,7 @@ def schedule(evaluation: Evaluation, ax: Axes | None = None) -> Figure:
         if lasting := [span for span in found if span[2] - span[1] > 1e-6]:
             rows, starts, ends = np.array(lasting).T
             ax.barh(rows, ends - starts, 0.5, starts, color=colours[label], label=label, zorder=3)
-    ax.yaxis.set_major_locator(MaxNLocator(MOST_NAMED_ROWS, integer=True))
+    ax.yaxis.set_major_locator(MaxNLocator(MOST_NAMED_ROWS, integer=True, min_n_ticks=1))
     depots = [trip.visits[0].node.id for trip in trips]
     if len(set(depots)) > 1 and len(trips) <= MOST_NAMED_ROWS:
         names = [plain(f"{row} from {depot}") for row, depot in enumerate(depots, start=1)]

@@ -2,6 +2,7 @@
 const COST_NAMES = new Map(Object.entries({
   fixed: "Vehicles", charging: "Charging fees", variable: "Driving", window: "Waiting and lateness",
   spoilage: "Spoilage", carbon: "Carbon", refrigeration: "Refrigeration", driver: "Drivers' wages",
+  unserved: "Orders left out",
 }));
 
 function drawCosts(plan) {
@@ -76,8 +77,8 @@ function drawTimeline({ title, visits, battery }, x) {
     stops.map((stop, order) => {
       const fits = x(stop.start) >= free, lane = laneOf(order);
       if (fits) free = x(stop.start) + textWidth(stop.short) + 6;
-      return svg("g", {},
-        bar(stop.start, stop.leave - stop.pause, 32, 12, stop.kind === "charger" ? "#0072b2" : "currentColor"),
+      return svg("g", isReload(stop) ? { class: "reload" } : {},
+        bar(stop.start, stop.leave - stop.pause, 32, 12, { charger: "#0072b2", depot: "#222" }[stop.kind] ?? "currentColor"),
         stop.pause > 0 && svg("g", { class: "rest" }, bar(stop.leave - stop.pause, stop.leave, 32, 12, "#cc79a7")),
         fits && label(x(stop.start), 27, stop.short, "start"),
         hasWindow(stop) && [bar(stop.ready, stop.due ?? Infinity, lane, 3, "#999"),

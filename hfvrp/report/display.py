@@ -9,6 +9,7 @@ from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.result import Result
 from hfvrp.report.inspection import summary
+from hfvrp.report.rounds import day_lines
 
 MOST_ROWS = 20
 
@@ -32,12 +33,12 @@ def _case(case: Case) -> str:
 
 def _evaluation(evaluation: Evaluation) -> str:
     lines = [f"{repr(evaluation)[1:-1]}, {evaluation.co2_kg:.1f} kg CO₂"]
-    lines += [message for _, message in evaluation.violations]
+    lines += [*(message for _, message in evaluation.violations), *day_lines(evaluation)]
     return _paragraphs(lines) + _table(pd.DataFrame([evaluation.costs])) + _table(evaluation.overview, 1)
 
 
 def _result(result: Result) -> str:
-    plan = _evaluation(result.evaluation) if result.evaluation.trips else ""
+    plan = _evaluation(result.evaluation) if result.evaluation.trips or result.found else ""
     front = _table(result.front[["total_cost", "satisfaction"]], 4) if len(result.front) > 1 else ""
     return _paragraphs(result.notes) + plan + _paragraphs(result.remarks()) + front
 

@@ -1,6 +1,6 @@
 // The figures from page.py, and the small tools that the other scripts draw with.
 const $ = (selector) => document.querySelector(selector);
-const { name, notes, nodes, ownColumns, labelColumns, hasVolumes, visitFields, plans, start } = JSON.parse($("#figures").textContent);
+const { name, notes, nodes, ownColumns, labelColumns, hasVolumes, hasRounds, visitFields, plans, start } = JSON.parse($("#figures").textContent);
 
 // Names only ever enter the page as text nodes.
 const maker = (space) => (tag, attributes, ...children) => {
@@ -29,6 +29,7 @@ const extent = (values) =>
 const scale = ([low, high], from, to) => (value) =>
   high > low ? from + ((value - low) / (high - low)) * (to - from) : (from + to) / 2;
 const hasWindow = (stop) => stop.kind === "customer" && (stop.ready > 0 || stop.due !== null);
+const isReload = (stop) => stop.kind === "depot" && stop.order > 0 && stop !== stop.route.visits.at(-1);
 const waits = (stop) => stop.start - stop.arrival >= 0.5;
 const timesAt = (stop) => `arrives ${clock(stop.arrival)}${waits(stop) ? `, is served at ${clock(stop.start)}` : ""}`;
 const named = (node) => [node.id, ...labelColumns.map((at) => node.own[at])].filter(Boolean).join(", ");

@@ -1,5 +1,6 @@
 // The map is drawn again at each zoom, so marks keep their size and more names find room.
 const MARKS = { charger: "M0-12l10 18h-20z", depot: "M-6-6h12v12h-12z", customer: "M-3.5 0a3.5 3.5 0 1 0 0-.1z" };
+const CROSS = { class: "unserved", d: "M-4-4l8 8m0-8l-8 8", stroke: "#222", "stroke-width": 2 };
 const bounds = [0, 1].map((axis) => extent(nodes.map((node) => node.at[axis])));
 const middle = bounds.map(([low, high]) => (low + high) / 2);
 const view = { plan: null, zoom: 1, centre: middle, found: new Set() };
@@ -30,6 +31,7 @@ function drawMap() {
   const shown = nodes.filter((node) => inView(at(node)));
   const claim = freeSpace(width, height), size = shown.length > 200 ? 0.5 : 1;
   const late = new Set(plan.late.map((stop) => stop.id));
+  const leftOut = new Set(plan.leftOut);
   const visited = new Set(plan.routes.flatMap((route) => route.visits.map((stop) => stop.id)));
   if (size === 1) for (const node of shown) claim(...at(node), 5, 5);
 
@@ -38,18 +40,19 @@ function drawMap() {
       ? { fill: visited.has(node.id) ? "#8ecbf0" : "none", stroke: "#0072b2" }
       : { fill: late.has(node.id) ? "#e69f00" : "#222", stroke: late.has(node.id) ? "#222" : "#fff" };
     return svg("g", { class: node.kind, transform: `translate(${at(node)}) scale(${node.kind === "depot" ? 1 : size})` },
-      svg("path", { d: MARKS[node.kind], ...paint }), tip(named(node)),
+      svg("path", leftOut.has(node) ? CROSS : { d: MARKS[node.kind], ...paint }), tip(named(node)),
       found.has(node.id) && svg("circle", { r: 11 / size, fill: "none", stroke: "#5d3a9b", "stroke-width": 3 }));
   };
-  const badge = (route) => {
-    const points = route.visits.map(at), wide = textWidth(route.name) + 10;
+  const badge = (route, visits, round) => {
+    const words = route.rounds.length > 1 ? `${route.name}·${round + 1}` : route.name;
+    const points = visits.map(at), wide = textWidth(words) + 10;
     const legs = points.slice(1).map(([x, y], leg) => [x, y, points[leg][0] - x, points[leg][1] - y]);
     legs.sort((one, other) => Math.hypot(other[2], other[3]) - Math.hypot(one[2], one[3]));
     const spots = [0.5, 0.3, 0.7, 0.1, 0.9].flatMap((share) => legs.map(([x, y, dx, dy]) => [x + share * dx, y + share * dy]));
     const spot = spots.find((each) => claim(...each, wide, 16)) ?? (plan.routes.length <= 30 && spots.find(inView));
     return spot && svg("g", { class: `badge ${route.power}`, transform: `translate(${spot})` },
       svg("rect", { x: -wide / 2, y: -8, width: wide, height: 16, rx: 8, fill: "currentColor" }),
-      label(0, 4.5, route.name), tip(route.title));
+      label(0, 4.5, words), tip(route.title));
   };
   const nameOf = (node) => {
     const [x, y] = at(node), wide = textWidth(node.short), gap = node.kind === "customer" ? 0 : 6;
@@ -65,7 +68,8 @@ function drawMap() {
       svg("polyline", { class: "road", points: route.visits.map(at).join(" ") }), tip(route.title))),
     // A shop is drawn over a charger at the same spot.
     Object.keys(MARKS).map((kind) => shown.filter((node) => node.kind === kind).map(mark)),
-    plan.routes.map(badge), shown.filter(urgent).map(nameOf),
+    plan.routes.map((route) => route.rounds.map((visits, round) => badge(route, visits, round))),
+    shown.filter(urgent).map(nameOf),
     size === 1 && shown.filter((node) => !urgent(node)).map(nameOf),
     svg("path", { d: `M10 ${height - 8}h${bar * perKm}`, stroke: "#444" }),
     label(16 + bar * perKm, height - 4, `${+bar.toPrecision(1)} km`, "start")));

@@ -10,11 +10,11 @@ from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.result import Result
 from hfvrp.report.folder import check_folder, write_folder
 from hfvrp.report.page import report
-from hfvrp.report.schedule import named_routes, schedule, to_csv, to_geojson, to_xlsx
+from hfvrp.report.schedule import as_csv, left_out, named_routes, schedule, to_csv, to_geojson, to_xlsx
 
 Inputs = Iterable[str | Path | None]
 FILES = ("plan.json", "schedule.csv", "schedule.xlsx", "report.html")
-MAP_FILE = "routes.geojson"
+MAP_FILE, LEFT_OUT_FILE = "routes.geojson", "unserved.csv"
 
 
 def save(
@@ -37,14 +37,16 @@ def save(
         report(case, outcome, start).encode(),
     )
     geojson = _json(to_geojson(case, evaluation, routes)) if _is_geographic(case) else None
-    return write_folder(
-        Path(folder), dict(zip(FILES, contents, strict=True)) | {MAP_FILE: geojson}, list(inputs)
-    )
+    unserved = as_csv(left_out(case, evaluation)) if case.has_prizes else None
+    files = dict(zip(FILES, contents, strict=True)) | {MAP_FILE: geojson, LEFT_OUT_FILE: unserved}
+    return write_folder(Path(folder), files, list(inputs))
 
 
 def check_can_save(folder: Path, case: Case, inputs: Inputs) -> None:
     """Refuse before a long search what `save` would refuse after it."""
-    check_folder(folder, (*FILES, MAP_FILE) if _is_geographic(case) else FILES, inputs)
+    check_folder(
+        folder, [*FILES, *[MAP_FILE] * _is_geographic(case), *[LEFT_OUT_FILE] * case.has_prizes], inputs
+    )
 
 
 def summary(outcome: Result | Evaluation, start: Evaluation | None = None) -> dict[str, Any]:

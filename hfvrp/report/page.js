@@ -9,7 +9,11 @@ function prepare(plan, at) {
     route.visits = route.visits.map((values, order) => ({
       ...nodes[values[0]], ...Object.fromEntries(visitFields.map((key, field) => [key, values[field]])), route, order,
     }));
+    const atDepot = route.visits.filter((stop) => stop.kind === "depot");
+    route.rounds = atDepot.slice(1).map((end, round) => route.visits.slice(atDepot[round].order, end.order + 1));
   }
+  const unserved = new Set(plan.unserved);
+  plan.leftOut = nodes.filter((node) => unserved.has(node.id));
   plan.stops = plan.routes.flatMap((route) => route.visits.filter((stop) => stop.kind === "customer"));
   plan.late = plan.stops.filter((stop) => stop.late > 0).sort((one, other) => other.late - one.late);
   plan.minutesLate = sum(plan.late.map((stop) => stop.late));
@@ -17,6 +21,7 @@ function prepare(plan, at) {
   const broken = plan.feasible ? "" : `INFEASIBLE (breaks ${counted(plan.violations.length, "rule")}), `;
   const late = plan.late.length ? `${counted(plan.late.length, "late stop")} (${minutes(plan.minutesLate)} in all)` : "no late stops";
   plan.summary = `${broken}${number(plan.total_cost)} yuan, ${late}`;
+  if (unserved.size) plan.summary += `, ${counted(unserved.size, "order")} left out`;
 }
 
 function listed(items, line) {
@@ -50,12 +55,14 @@ function show(at) {
   const totals = `, ${counted(plan.routes.length, "route")}, ${number(plan.distance_km, 1)} km, ${number(plan.co2_kg, 1)} kg CO₂.`;
   const strong = (words) => html("strong", plan.feasible ? {} : { class: "bad" }, words);
   $("#choice").value = at;
-  put("#headline", plan.routes.length ? [choices.length > 1 && `${plan.title}: `, strong(plan.summary), totals] : strong("There is no plan."));
+  put("#headline", plan.routes.length || plan.feasible ? [choices.length > 1 && `${plan.title}: `, strong(plan.summary), totals] : strong("There is no plan."));
   put("#saving", start && plan !== start && plan.feasible &&
     `It costs ${number(Math.abs(saved))} yuan ${saved < 0 ? "more" : "less"} than the given plan${start.feasible ? "" : ", which breaks rules"}.`);
   put("#violations", broken(plan, "This plan breaks these rules"), plan !== start && broken(start, "The given plan breaks these rules"));
   put("#costs", drawCosts(plan));
   put("#late", plan.late.length && [html("h2", {}, "Who is late"), listed(plan.late, stopLine)]);
+  const withCost = (node) => html("li", {}, `${named(node)}: ${number(node.prize)} yuan`);
+  put("#left-out", plan.leftOut.length && [html("h2", {}, "Orders left out"), listed(plan.leftOut, withCost)]);
   put("#timelines", drawTimelines(plan));
   put("#sheets", plan.routes.map((route) => drawSheet(route, plan)));
   findShops();

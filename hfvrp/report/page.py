@@ -12,6 +12,7 @@ from hfvrp.model.case import Case
 from hfvrp.model.evaluation import Evaluation, evaluate
 from hfvrp.model.geometry import offsets_km
 from hfvrp.model.result import Result
+from hfvrp.report.rounds import has_rounds
 from hfvrp.report.schedule import label_columns, named_routes, own_columns
 
 PARTS = ("page.html", "page.css", "elements.js", "map.js", "charts.js", "sheets.js", "page.js")
@@ -20,7 +21,7 @@ VISIT_FIELDS = (
     *("km", "arrival", "start", "pause", "leave", "late"),
     *("load", "volume", "charge_on_arrival", "charge"),
 )
-NODE_FIELDS = ("delivery", "pickup", "ready", "due")
+NODE_FIELDS = ("delivery", "pickup", "ready", "due", "release", "prize")
 
 
 def report(case: Case, outcome: Result | Evaluation, start: Evaluation | None = None) -> str:
@@ -44,6 +45,7 @@ def report(case: Case, outcome: Result | Evaluation, start: Evaluation | None = 
         "ownColumns": list(own),
         "labelColumns": [list(own).index(name) for name in label_columns(case)],
         "hasVolumes": limits_volume(case.params),
+        "hasRounds": has_rounds(case),
         "nodes": [
             {"id": node.id, "kind": node.kind, "at": places[node.row]}
             | {"own": [texts[node.row] for texts in own.values()]}

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from collections.abc import Iterator
 from io import BytesIO, StringIO
 from typing import Any
 
@@ -17,6 +18,7 @@ from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.nodes import RANGES
 from hfvrp.model.trip import Trip, Visit
 from hfvrp.model.units import clock
+from hfvrp.report.rounds import has_rounds, loading_list
 
 Stop = dict[str, Any]
 COLUMNS = (
@@ -25,25 +27,43 @@ COLUMNS = (
     *("wait_min", "charge_min"),
 )
 VOLUME_COLUMNS = ("delivery_m3", "pickup_m3", "load_m3")
+ROUND_COLUMNS = ("round", "loading")
+EXACT_COLUMNS = ("depart", "charge_kwh")  # Unrounded, so that the schedule reads back as the same plan.
 # In characters. Longer text wraps, so that the print stays legible.
 WIDEST_COLUMN, WIDTH_FOR_OWN_COLUMNS = 30, 80
 
 
 def columns(case: Case) -> list[str]:
     rest = ["rest_min"] if "pause" in case.laws else []
-    return [*COLUMNS, *rest, *(VOLUME_COLUMNS if limits_volume(case.params) else ())]
+    volumes = VOLUME_COLUMNS * limits_volume(case.params)
+    return [
+        *COLUMNS,
+        *rest,
+        *volumes,
+        *ROUND_COLUMNS * has_rounds(case),
+        *EXACT_COLUMNS * _is_whole_day(case),
+    ]
+
+
+def _is_whole_day(case: Case) -> bool:
+    params = case.params
+    is_time_paid = any(each.cost_per_hour or each.max_hours for each in params.vehicles.values())
+    chooses_departures = is_time_paid and not params.dispatch.names_departure
+    return has_rounds(case) or case.has_prizes or bool(params.charging.curves) or chooses_departures
 
 
 def own_columns(case: Case) -> dict[str, list[str]]:
     """The user's other columns as they were written, such as name and address, which a driver needs."""
     written, own = case.nodes.attrs.get("written", {}), {}
-    modelled = ("id", "kind", *RANGES, *(("volume", "pickup_volume") if limits_volume(case.params) else ()))
+    volumes = ("volume", "pickup_volume") * limits_volume(case.params)
+    modelled = ("id", "kind", *RANGES, *volumes, "release", "prize")
+    taken = (*columns(case), *VOLUME_COLUMNS, *EXACT_COLUMNS)
     is_part = case.nodes.reindex(columns=["split order"])["split order"].notna()
     orders = [
         node.rpartition("/")[0] if part else node for node, part in zip(case.node, is_part, strict=True)
     ]
     for name in (name for name in case.nodes if name not in modelled):
-        own[f"{name} (orders)" if name in (*columns(case), *VOLUME_COLUMNS) else str(name)] = [
+        own[f"{name} (orders)" if name in taken else str(name)] = [
             "" if pd.isna(value) is True else written.get(AsWritten.key(name, node, value), cells.text(value))
             for node, value in zip(orders, case.nodes[name], strict=True)
         ]
@@ -70,16 +90,26 @@ def schedule(case: Case, evaluation: Evaluation) -> list[list[Stop]]:
     return [
         [
             {"route": trip.route.name or number, "vehicle": trip.route.vehicle, "sequence": sequence}
-            | {key: value for key, value in _stop(trip, visit).items() if key in shown}
+            | {key: value for key, value in (_stop(case, trip, visit) | of_round).items() if key in shown}
             | {title: texts[visit.node.row] for title, texts in own.items()}
-            for sequence, visit in enumerate(trip.visits)
+            for sequence, (visit, of_round) in enumerate(zip(trip.visits, _rounds(trip), strict=True))
         ]
         for number, trip in enumerate(evaluation.trips, start=1)
     ]
 
 
-def _stop(trip: Trip, visit: Visit) -> Stop:
+def _rounds(trip: Trip) -> Iterator[Stop]:
+    """For each visit. A reload belongs to the round that it starts."""
+    for number, visits in enumerate(trip.rounds, start=1):
+        yield {"round": number, "loading": loading_list(visits), "depart": visits[0].leave}
+        later = len(visits) - 1 - (visits[-1] is not trip.visits[-1])
+        yield from [{"round": number, "loading": None, "depart": None}] * later
+
+
+def _stop(case: Case, trip: Trip, visit: Visit) -> Stop:
     node, first, last = visit.node, visit is trip.visits[0], visit is trip.visits[-1]
+    plug = case.plugs.get(node.id) if trip.vehicle.electric and not (first or last) else None
+    minutes = plug and plug.minutes(trip.visits[0].charge, visit.charge_on_arrival, visit.charged)
     served = node.kind == "customer"
     has_window = served and (node.ready > 0 or node.due < math.inf)
     return {
@@ -98,7 +128,8 @@ def _stop(trip: Trip, visit: Visit) -> Stop:
         "charged_kwh": round(visit.charged, 1) or None,
         "freshness": round(visit.freshness, 4) if served else None,
         "wait_min": round(visit.wait, 1) or None,
-        "charge_min": round(visit.leave - visit.start, 1) if visit.charged else None,
+        "charge_min": round(minutes, 1) if minutes else None,
+        "charge_kwh": visit.charged if plug and trip.route.charge_kwh else None,
         "rest_min": round(visit.pause, 1) or None,
         "delivery_m3": round(node.volume, 3) if served else None,
         "pickup_m3": round(node.pickup_volume, 3) if served else None,
@@ -106,13 +137,28 @@ def _stop(trip: Trip, visit: Visit) -> Stop:
     }
 
 
+def left_out(case: Case, evaluation: Evaluation) -> list[list[Any]]:
+    """A header, and a row for each order that is not served."""
+    own = own_columns(case)
+    rows = [
+        [node.id, round(node.prize, 2), round(node.delivery, 3), round(node.pickup, 3)]
+        + [texts[node.row] for texts in own.values()]
+        for node in evaluation.unserved
+    ]
+    return [["id", "cost_yuan", "delivery_kg", "pickup_kg", *own], *rows]
+
+
 def to_csv(case: Case, routes: list[list[Stop]]) -> bytes:
+    header = [*columns(case), *own_columns(case)]
+    return as_csv([header, *([stop[column] for column in header] for stops in routes for stop in stops)])
+
+
+def as_csv(rows: list[list[Any]]) -> bytes:
     def as_text(value: Any) -> Any:
         is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
         return f"'{value}" if is_formula else value
 
-    header, text = [*columns(case), *own_columns(case)], StringIO()
-    rows = [header, *([stop[column] for column in header] for stops in routes for stop in stops)]
+    text = StringIO()
     csv.writer(text).writerows(map(as_text, row) for row in rows)
     return text.getvalue().encode("utf-8-sig", "replace")  # Excel needs the mark to read Chinese.
 
@@ -131,13 +177,19 @@ def to_xlsx(case: Case, evaluation: Evaluation, routes: list[list[Stop]]) -> byt
     for stops, trip in zip(routes, evaluation.trips, strict=True):
         name, vehicle = stops[0]["route"], trip.route.vehicle
         shown = [*COLUMNS[2:4], *beside_id, *columns(case)[4:], *own]
-        shown = [column for column in shown if any(stop[column] for stop in stops)]
+        shown = [
+            column for column in shown if column not in EXACT_COLUMNS and any(stop[column] for stop in stops)
+        ]
         hours = f"{stops[0]['leave']} to {stops[-1]['arrive']}"
         title = f"Route {name} ({vehicle}): {hours}, {trip.km:.1f} km, for {case.name}"
         sheet = book.create_sheet(re.sub(r"[^\w .-]", "_", f"{name} {vehicle}")[:28])
         widest = max(12, min(WIDEST_COLUMN, WIDTH_FOR_OWN_COLUMNS // (1 + len(own))))
         widths = [widest if column in own else WIDEST_COLUMN for column in shown]
         _fill(sheet, title, [shown, *([stop[column] for column in shown] for stop in stops)], widths)
+    if evaluation.unserved:
+        rows, cost = left_out(case, evaluation), evaluation.costs["unserved"]
+        title = f"These orders are left out, at a cost of {cost:,.2f} yuan"
+        _fill(book.create_sheet("Left out"), title, rows, [WIDEST_COLUMN] * len(rows[0]))
     book.save(file := BytesIO())
     return file.getvalue()
 
@@ -188,6 +240,9 @@ def to_geojson(case: Case, evaluation: Evaluation, routes: list[list[Stop]]) -> 
         for number, trip in enumerate(evaluation.trips, start=1)
     ]
     served = {stop["id"]: stop for stops in routes for stop in stops if stop["kind"] == "customer"}
+    served |= {
+        node.id: {"id": node.id, "kind": node.kind, "unserved": node.prize} for node in evaluation.unserved
+    }
     for node in case.node.values():
         features.append(
             feature("Point", places[node.row], served.get(node.id, {"id": node.id, "kind": node.kind}))

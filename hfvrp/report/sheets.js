@@ -4,7 +4,7 @@ function sheetColumns({ visits, battery }) {
   const load = (kg, m3) => (kg || (hasVolumes && m3) ? [kg.toLocaleString("en"), hasVolumes && html("small", {}, ` ${m3} m³`)] : "");
   const isShop = (stop) => stop.kind === "customer";
   return [
-    ["Stop", (stop, at) => (isShop(stop) ? `${at}` : stop.kind), "text"],
+    ["Stop", (stop, at) => (isShop(stop) ? `${at}` : isReload(stop) ? "reload" : stop.kind), "text"],
     ["Id", (stop) => stop.id, visits.some((stop) => textWidth(stop.id) > 180) ? "text id long" : "text id"],
     ["Arrive", (stop, at) => at > 0 && clock(stop.arrival), "arrive"],
     ["Leave", (stop, at) => at < visits.length - 1 && clock(stop.leave)],
@@ -17,10 +17,26 @@ function sheetColumns({ visits, battery }) {
   ].filter(([, of]) => visits.some(of));
 }
 
-function stopDetails(stop) {
-  const charged = stop.kind === "charger" ? stop.charge - stop.charge_on_arrival : 0;
-  const charge = `Charge ${number(charged, 1)} kWh in ${minutes(stop.leave - stop.start)}`;
+// What is loaded for the round that starts at this stop, in the order of delivery.
+function loadingList(stop) {
+  const { rounds } = stop.route, at = rounds.findIndex(([first]) => first === stop);
+  if (at < 0 || !(hasRounds || rounds.length > 1)) return [];
+  const goods = rounds[at].filter((each) => each.kind === "customer" && (each.delivery || each.m3[0]));
+  const kg = (amount) => `${amount.toLocaleString("en")} kg`;
   return [
+    html("strong", {}, `Round ${at + 1} of ${rounds.length}. ${goods.length ? `Load ${kg(stop.load)}:` : "Load nothing."}`),
+    ...goods.map((each) => `${each.id} (${kg(each.delivery)}${each.release ? `, released ${clock(each.release)}` : ""})`),
+  ];
+}
+
+function stopDetails(stop) {
+  const charged = stop.kind === "customer" ? 0 : stop.charge - stop.charge_on_arrival;
+  const charge = `Charge ${number(charged, 1)} kWh in ${minutes(stop.leave - stop.start)}`;
+  const brought = isReload(stop) ? stop.route.visits[stop.order - 1].load : 0;
+  return [
+    brought > 0 && html("strong", {}, `Unload ${brought.toLocaleString("en")} kg of pickups.`),
+    isReload(stop) && charged > 0 && html("strong", {}, `Charge ${number(charged, 1)} kWh.`),
+    ...loadingList(stop),
     stop.late > 0 && html("strong", { class: "bad" }, `Late by ${minutes(stop.late)}`),
     waits(stop) && html("strong", {}, `Wait ${minutes(stop.start - stop.arrival)}, until ${clock(stop.start)}`),
     stop.pause > 0 && html("strong", {}, `Rest ${minutes(stop.pause)}, from ${clock(stop.leave - stop.pause)}`),
