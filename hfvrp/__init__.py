@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # For editors and mypy.
     from hfvrp.model.terms import cost, law, plan_cost, plan_rule, rule
     from hfvrp.report.output import save
     from hfvrp.solvers.own import algorithm
+    from hfvrp.solvers.replanning import replan
     from hfvrp.solvers.solve import solve
     from hfvrp.solvers.tools import decode, insert, price, remove
 
@@ -46,6 +47,7 @@ _MODULES = {
     "plan_rule": "model.terms",
     "price": "solvers.tools",
     "remove": "solvers.tools",
+    "replan": "solvers.replanning",
     "rule": "model.terms",
     "save": "report.output",
     "solve": "solvers.solve",

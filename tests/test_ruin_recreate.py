@@ -10,6 +10,7 @@ import pytest
 import hfvrp
 from hfvrp.kernel.problem import pack
 from hfvrp.model.tours import Tours
+from hfvrp.solvers.pricing import Pricer
 from hfvrp.solvers.ruin_recreate.annealing import ANNEAL, run
 from hfvrp.solvers.ruin_recreate.recombination import Partition
 from hfvrp.solvers.ruin_recreate.worker import NO_PLAN, Goal, Worker
@@ -161,7 +162,7 @@ def test_recombining_beats_the_plans_that_it_draws_on():
     worker = started_worker(case)
     worker.pool_within(math.inf, relative=False)
     run(worker.search, worker.archive, ANNEAL, 1500, 2000.0)  # Too hot to settle by itself.
-    tours = Partition(worker.search.problem, [worker.archive], Goal(), 10_000).solve(
+    tours = Partition(Pricer(worker.search.problem.case), [worker.pooled()], Goal(), 10_000).solve(
         worker.best, math.inf, lambda: False
     )
     combined = hfvrp.evaluate(case, to_plan(worker.search.problem, tours.routes()))

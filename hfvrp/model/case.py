@@ -145,6 +145,10 @@ class Case:
         return any(np.isfinite(customer.prize) for customer in self.customers)
 
     @property
+    def has_reloads(self) -> bool:
+        return any(vehicle.count and vehicle.max_reloads for vehicle in self.params.vehicles.values())
+
+    @property
     def allows_lateness(self) -> bool:
         """Whether feasible plans can differ in satisfaction: by being late, by a prize or by a law."""
         is_soft = not self.params.windows.hard and any(np.isfinite(each.due) for each in self.customers)

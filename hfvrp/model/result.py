@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from hfvrp.model.case import Case
+from hfvrp.model.changes import Replanned
 from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.plan import Plan
 
@@ -24,9 +25,8 @@ class Result:
     optimal: bool = False
     interrupted: bool = False
     notes: tuple[str, ...] = ()  # What the user should know, such as why there is no plan or no bound.
-    assumes: str = (
-        ""  # Where the bound holds, such as "among plans that leave as ...". Empty: for every plan.
-    )
+    assumes: str = ""  # Where the bound holds: "among plans that leave as ...". Empty: for every plan.
+    replanned: Replanned | None = None  # From `replan`: what changes against driving on.
 
     @property
     def best(self) -> Plan:
@@ -47,7 +47,12 @@ class Result:
         return max(0.0, (cost - self.lower_bound) / abs(cost)) if cost else 0.0
 
     def to_dict(self) -> dict[str, Any]:
-        return self.evaluation.to_dict() | {
+        written = self.evaluation.to_dict()
+        if self.replanned:
+            for route, trip in zip(written["routes"], self.evaluation.trips, strict=True):
+                route["name"] = trip.route.name
+            written["replanned"] = self.replanned.to_dict()
+        return written | {
             "front": [
                 {"total_cost": point.total_cost, "satisfaction": point.satisfaction, **point.plan.to_dict()}
                 for point in self.front.itertuples()
@@ -63,7 +68,7 @@ class Result:
 
     def remarks(self) -> list[str]:
         """The front, the bound and the search, in words."""
-        lines = []
+        lines = self.replanned.remarks() if self.replanned else []
         if len(self.front) > 1:
             last = self.front.iloc[-1]
             lines.append(
@@ -87,4 +92,4 @@ class Result:
         return f"<Result of {self.algorithm}: {self.evaluation!r}, {len(self.front)} on the front>"
 
     def __str__(self) -> str:
-        return "\n".join([repr(self), *self.notes])
+        return "\n".join([repr(self), *(self.replanned.remarks() if self.replanned else ()), *self.notes])

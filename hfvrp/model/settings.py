@@ -98,6 +98,12 @@ class RuinRecreateSettings(Section):
     recombine: bool = parameter(True, "", "Put plans together from pooled routes, by set partitioning")
 
 
+class ReplanSettings(Section):
+    """Planning again during the day."""
+
+    per_change: float = parameter(2.0, "yuan", "What a changed stop must save; never part of the cost", ge=0)
+
+
 class SolverSettings(Section):
     """A section for each algorithm. That of a user's own holds values for the function's arguments."""
 
@@ -110,6 +116,7 @@ class SolverSettings(Section):
     ant_colony: AntColonySettings = AntColonySettings()
     brain_storm: BrainStormSettings = BrainStormSettings()
     annealing: AnnealingSettings = AnnealingSettings()
+    replan: ReplanSettings = ReplanSettings()
 
     @model_validator(mode="before")
     @classmethod

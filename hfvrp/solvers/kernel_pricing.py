@@ -32,6 +32,9 @@ class KernelPricer(Pricer):
     def plan(self, tours: Tours, weight: float = 0.0, is_cheapest: bool = True) -> Plan:
         return self.planner.plan(tours, weight, is_cheapest)
 
+    def _heeded(self, weight: float) -> float:
+        return weight * self._has_choices
+
     def _price(self, vehicle_type: int, customers: Stops, weight: float) -> Price:
         row = np.array([*customers, len(customers), vehicle_type], np.int32)
         return self.total(Tours(row[:-2], row[-2:-1], row[-1:]), weight)

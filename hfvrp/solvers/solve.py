@@ -21,6 +21,7 @@ from hfvrp.model.result import Result
 from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
 from hfvrp.solvers import DEFAULT_ALGORITHM
 from hfvrp.solvers.front import non_dominated
+from hfvrp.solvers.leaving import as_searched, cost_of_rule
 from hfvrp.solvers.own import Algorithm, Outside, find_algorithm, run_search
 from hfvrp.solvers.task import OPTIMALITY_GAP, Outcome, Task
 from hfvrp.solvers.twins import edits
@@ -52,9 +53,10 @@ def solve(
     for 200 generations.
     """
     algorithm = find_algorithm(algorithm)
-    _check_request(objective, seed, seconds, iterations, threads, min_satisfaction)
+    check_request(objective, seed, seconds, iterations, threads, min_satisfaction)
     cost_keys(case)  # A term with a name that is taken is refused before any work.
     given = [] if start is None else [evaluate(case, start)]
+    as_given, case = case, as_searched(case)
 
     def attempt(why_plain: str | None = None) -> tuple[Task, Outcome, float]:
         task = Task(seed, seconds, iterations, threads, objective == "front", min_satisfaction or 0.0)
@@ -62,7 +64,7 @@ def solve(
         task.on_progress = progress or task.on_progress
         if reasons:
             return task, Outcome([], math.inf, reasons), 0.0
-        return task, _interruptibly(partial(run_search, algorithm), case, task), task.elapsed
+        return task, interruptibly(partial(run_search, algorithm), case, task), task.elapsed
 
     # The reasons are proofs about the model as we wrote it.
     has_fleet = any(vehicle.count for vehicle in case.params.vehicles.values())
@@ -86,16 +88,15 @@ def solve(
         notes, bound = [*task.signals.notes.values(), doubt], None
     elif not front:
         notes.append(_why_no_plan(best, task, bound, assumes, case.doubts))
+    if bound != math.inf and (front or not best.feasible):
+        notes += cost_of_rule(case, best, bool(front))
     bound = bound if bound is not None and math.isfinite(bound) else None
     NOTES_HEARD.update(dict.fromkeys(notes if front else ()))
     return Result(
-        case=case,
+        case=as_given,
         algorithm=str(algorithm),
         evaluation=best,
-        front=pd.DataFrame(
-            [(point.total_cost, point.satisfaction, point.plan) for point in front],
-            columns=["total_cost", "satisfaction", "plan"],
-        ),
+        front=front_table(front),
         history=pd.DataFrame(task.history, columns=None if task.history else HISTORY_COLUMNS),
         seconds=elapsed,
         lower_bound=bound,
@@ -104,6 +105,11 @@ def solve(
         notes=tuple(notes),
         assumes="" if bound is None else assumes,
     )
+
+
+def front_table(front: list[Evaluation]) -> pd.DataFrame:
+    rows = [(point.total_cost, point.satisfaction, point.plan) for point in front]
+    return pd.DataFrame(rows, columns=["total_cost", "satisfaction", "plan"])
 
 
 def _difference(case: Case, task: Task, outcome: Outcome, given: list[Evaluation]) -> str:
@@ -133,7 +139,7 @@ def _rounding(plan: Evaluation) -> float:
     return OPTIMALITY_GAP * abs(plan.total_cost) + TOLERANCE
 
 
-def _interruptibly(search: Callable[[Case, Task], Outcome], case: Case, task: Task) -> Outcome:
+def interruptibly(search: Callable[[Case, Task], Outcome], case: Case, task: Task) -> Outcome:
     """Search in a second thread, so that Ctrl-C reaches this one even while a kernel runs."""
     future: Future[Outcome] = Future()
 
@@ -187,9 +193,7 @@ def _why_no_plan(
     return "No feasible plan was found in the time given. One may exist: search longer, or add vehicles."
 
 
-def _check_request(
-    objective: str, seed: Any, seconds: Any, iterations: Any, threads: Any, floor: Any
-) -> None:
+def check_request(objective: str, seed: Any, seconds: Any, iterations: Any, threads: Any, floor: Any) -> None:
     if objective not in ("front", "cost"):
         raise InputError(f"unknown objective '{objective}'. Choose front or cost.")
     if not (isinstance(seed, Integral) and int(seed) >= 0):

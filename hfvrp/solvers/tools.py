@@ -24,7 +24,7 @@ _in_search: ContextVar[tuple[Any, Any]] = ContextVar("decoder of the running sea
 
 
 def decode(case: Case, customers: Iterable[str], decoder: str = "optimal") -> Plan:
-    """Cut a sequence of customers' ids into routes, and choose their vehicles, chargers and departures.
+    """Cut a sequence of customers' ids into routes, and choose vehicles, reloads, chargers and departures.
 
     The "optimal" decoder finds the cheapest cuts. The "greedy" one fills each truck in turn. The plan may be
     infeasible, if no cut of this sequence keeps the rules.
@@ -36,7 +36,8 @@ def decode(case: Case, customers: Iterable[str], decoder: str = "optimal") -> Pl
 def price(case: Case, given: Route | Plan) -> float:
     """The cost of a route or a plan in yuan, or infinity if it breaks a rule. It need not serve everyone.
 
-    Only the vehicle types and the order of customers count: chargers and departures are chosen anew.
+    Only the vehicle types and the order of customers count: reloads, chargers and departures are chosen
+    anew. A plan's cost includes the prizes of the orders that it leaves out.
     """
     pricer, plan = _decoder(case).pricer, given if isinstance(given, Plan) else Plan((given,))
     tours = _tours(case, plan)
@@ -45,8 +46,9 @@ def price(case: Case, given: Route | Plan) -> float:
         return math.inf if excess else cost
     cost, _, excess = pricer.total(tours, 0.0)
     spare = pricer.fleet - np.bincount(tours.types, minlength=len(pricer.fleet))
-    is_idle = pricer.uses_all and len(tours.customers) == pricer.size and spare.any()
-    return math.inf if excess or spare.min() < 0 or is_idle else cost
+    absent = [pricer.prizes[number] for number in np.setdiff1d(np.arange(pricer.size) + 1, tours.customers)]
+    is_idle = math.inf not in absent and pricer.idle(tours.types.tolist())
+    return math.inf if excess or spare.min() < 0 or is_idle else cost + sum(filter(math.isfinite, absent))
 
 
 def remove(case: Case, plan: Plan, customers: Iterable[str]) -> Plan:
@@ -57,7 +59,10 @@ def remove(case: Case, plan: Plan, customers: Iterable[str]) -> Plan:
 
 
 def insert(case: Case, plan: Plan, customers: Iterable[str]) -> Plan:
-    """Put each of these customers in turn where it adds least cost, or else where it breaks rules least."""
+    """Put each of these customers in turn where it adds least cost, or else where it breaks rules least.
+
+    One whose prize is less than that is left out.
+    """
     own, tours = _decoder(case), _tours(case, plan)
     layout = Layout(own.pricer, own.penalty, tours)
     if len(layout.vehicle_of) < len(tours.customers):

@@ -1,4 +1,4 @@
-"""The best way to drive an order of customers, by the model alone: its chargers and its departure."""
+"""The best way to drive an order of customers, by the model alone: its reloads, chargers and departure."""
 
 import math
 from collections.abc import Iterator
@@ -12,8 +12,10 @@ from hfvrp.model import evaluation, rules
 from hfvrp.model.case import Case
 from hfvrp.model.departure import TOO_LATE, earliest_departure, for_first_round, latest_departure
 from hfvrp.model.plan import Route
+from hfvrp.model.rules import Violation
 from hfvrp.model.trip import Trip, drive
 from hfvrp.model.units import HOUR, TOLERANCE
+from hfvrp.solvers.reloads import with_reloads
 
 SPARE_KWH = 0.01  # Left over by a partial charge, since a shorter stop changes what the rest of the day uses.
 
@@ -29,38 +31,82 @@ class Way(NamedTuple):
 class Driver:
     """Minimises cost + `weight` × loss. Being `thorough` takes about five times as long."""
 
+    # Only in the middle of the day: how many stops and charges are past changing, and the time.
+    fixed_stops, fixed_charges, now = 0, 0, 0.0
+
     def __init__(self, case: Case, weight: float = 0.0, thorough: bool = False) -> None:
         self.case, self.weight, self.thorough = case, weight, thorough
-        self.plans_chargers = case.params.charging.policy == "planned" and bool(case.chargers)
+        is_planned = case.params.charging.policy == "planned"
+        self.plans_chargers = is_planned and bool(case.chargers)
+        self.picks_amounts = is_planned and case.params.charging.partial and bool(case.plugs)
         self.picks_time = case.params.dispatch.departure == "best"
 
     def best_way(self, route: Route) -> Way:
-        if self.picks_time:
-            route = replace(route, depart=for_first_round(self.case, route))
-        way = self._charged(route)
-        if self.plans_chargers and "battery" in way.broken:
-            way = self._with_chargers(way)
-            route = way.trip.route
-        return self._best_timed(route, way) if self.picks_time else way
+        """`route` has customers only."""
+        best, *others = sorted(map(self._begun, self.reloading(route)), key=self._promise)
+        best = self._completed(best)
+        for way in others[: None if self.thorough and not self.picks_time else 1]:
+            if self._promise(way) < (len(best.broken), self.rank(best)[1]) or self.picks_time:
+                best = min(best, self._completed(way), key=self.rank)
+        return best
+
+    def reloading(self, route: Route) -> list[Route]:
+        vehicle = self.case.params.vehicles[route.vehicle]
+        if not vehicle.max_reloads:
+            return [route]
+        options = with_reloads(self.case, vehicle, route.stops, vehicle.max_reloads, self.thorough)
+        return [replace(route, stops=stops) for stops in options]
 
     def rank(self, way: Way) -> tuple[float, float]:
         return way.excess, way.cost + self.weight * way.loss
 
-    def _priced(self, route: Route) -> Way:
-        trip, costs, violations = evaluation.evaluate_route(self.case, route)
+    def evaluated(self, route: Route) -> tuple[Trip, dict[str, float], list[Violation]]:
+        return evaluation.evaluate_route(self.case, route)
+
+    def priced(self, route: Route) -> Way:
+        trip, costs, violations = self.evaluated(route)
         loss = sum(1 - visit.satisfaction for visit in trip.deliveries)
         broken = [violation.kind for violation in violations]
         return Way(trip, sum(costs.values()), loss, _excess(self.case, trip) if broken else 0.0, broken)
 
+    def _begun(self, route: Route) -> Way:
+        return self._charged(
+            replace(route, depart=for_first_round(self.case, route)) if self.picks_time else route
+        )
+
+    def _promise(self, way: Way) -> tuple[float, float]:
+        """Its rank if planned chargers, which only add cost, can mend the battery."""
+        return len(way.broken) - (self.plans_chargers and "battery" in way.broken), self.rank(way)[1]
+
+    def _completed(self, way: Way) -> Way:
+        if "capacity" in way.broken:
+            return way
+        if self.plans_chargers and "battery" in way.broken:
+            way = self._with_chargers(way)
+        if self.picks_time:
+            way = self._best_timed(way)
+        for at in self._open_places(way)[:-1] if self.thorough else ():
+            steps = self.case.plugs[way.trip.visits[at].node.id].steps  # It may be quicker or cheaper here.
+            for share in (*(share for share, _ in steps[1:]), 1.0):
+                more = _with_least_charges(self.case, way.trip, self._open_places(way), {at: share})
+                way = min(way, self.priced(more), key=self.rank)
+        return way
+
     def _charged(self, route: Route) -> Way:
         """With the chargers that the threshold rule calls for, or with partial charges where they pay."""
-        way, charging = self._priced(route), self.case.params.charging
-        while "charging_rule" in way.broken and (mended := _with_required_charger(self.case, way.trip)):
-            way = self._priced(mended)
-        is_charged = len(route.stops) > len(way.trip.deliveries) and "battery" not in way.broken
-        if self.plans_chargers and charging.partial and is_charged:
-            return min(way, self._priced(_with_least_charges(self.case, way.trip)), key=self.rank)
+        case, way = self.case, self.priced(route)
+        while "charging_rule" in way.broken and (
+            mended := _with_required_charger(case, way.trip, self.fixed_stops)
+        ):
+            way = self.priced(mended)
+        if places := self._open_places(way):
+            return min(way, self.priced(_with_least_charges(case, way.trip, places, {})), key=self.rank)
         return way
+
+    def _open_places(self, way: Way) -> list[int]:
+        """The visits at which the amount of charge is free to choose."""
+        is_open = self.picks_amounts and way.trip.vehicle.electric and "battery" not in way.broken
+        return _charging_places(self.case, way.trip)[self.fixed_charges :] if is_open else []
 
     def _with_chargers(self, way: Way) -> Way:
         """Add the best charger until the battery lasts. If thorough, then drop and move chargers too."""
@@ -72,7 +118,7 @@ class Driver:
             else:
                 legs = _legs_for_charging(self.case, way.trip)
                 options = [more for _, leg, more in sorted(self._plus_one(route, 1)) if leg in legs][:2]
-            best = min(map(self._charged, options), key=self.rank)
+            best = min(map(self._charged, options), key=self.rank, default=way)
             if self.rank(best) >= (way.excess, self.rank(way)[1] - TOLERANCE):
                 break
             way = best
@@ -80,7 +126,7 @@ class Driver:
 
     def _less_one_charger(self, route: Route) -> Iterator[Route]:
         for at, stop in enumerate(route.stops):
-            if self.case.node[stop].kind == "charger":
+            if self.case.node[stop].kind == "charger" and at >= self.fixed_stops:
                 yield replace(route, stops=route.stops[:at] + route.stops[at + 1 :])
 
     def _plus_one(self, route: Route, choices: int) -> Iterator[tuple[float, int, Route]]:
@@ -93,15 +139,18 @@ class Driver:
             + km[np.ix_(chargers, rows[1:])].T
             - km[rows[:-1], rows[1:]][:, None]
         )
-        for leg, own in enumerate(detours):
+        for leg, own in enumerate(detours[self.fixed_stops :], start=self.fixed_stops):
             for choice in own.argsort(kind="stable")[:choices]:
                 stops = (*route.stops[:leg], case.chargers[choice].id, *route.stops[leg:])
                 yield own[choice], leg, Route(route.vehicle, stops, route.depart)
 
-    def _best_timed(self, route: Route, best: Way) -> Way:
+    def _best_timed(self, best: Way) -> Way:
         """Try departures through the day, and close in on the best. Thoroughly, that is to a second."""
         step, finest = (10.0, 0.01) if self.thorough else (HOUR, 2.0)
-        earliest, latest = earliest_departure(best.trip), latest_departure(best.trip)
+        route = best.trip.route
+        if not self.plans_chargers:  # The threshold rule may call for other chargers at another hour.
+            route = replace(route, stops=tuple(s for s in route.stops if self.case.node[s].kind != "charger"))
+        earliest, latest = max(self.now, earliest_departure(best.trip)), latest_departure(best.trip)
 
         def leaving(depart: float) -> Way:
             return self._charged(replace(route, depart=depart, charge_kwh=None))
@@ -118,10 +167,10 @@ class Driver:
         return best
 
 
-def _with_required_charger(case: Case, trip: Trip) -> Route | None:
+def _with_required_charger(case: Case, trip: Trip, first: int) -> Route | None:
     """The route with the first charger that the threshold rule misses in it."""
     stops = trip.route.stops
-    for at, (visit, following) in enumerate(pairwise(trip.visits)):
+    for at, (visit, following) in enumerate(pairwise(trip.visits[first:]), start=first):
         if following.node.kind != "charger" and (charger := rules.required_charger(case, trip, visit)):
             return replace(trip.route, stops=(*stops[:at], charger.id, *stops[at:]))
     return None
@@ -138,18 +187,28 @@ def _legs_for_charging(case: Case, trip: Trip) -> range:
     return range(max(0, min(first, empty - 3)), max(1, empty))
 
 
-def _with_least_charges(case: Case, trip: Trip) -> Route:
-    """Each charger gives just enough to reach the next one, or the depot."""
-    floor = case.params.reserve * trip.visits[0].charge + SPARE_KWH
-    places = [at for at, visit in enumerate(trip.visits) if visit.node.kind == "charger"]
-    amounts = [math.inf] * len(places)
-    for number, (at, until) in enumerate(pairwise([*places, len(trip.visits) - 1])):
+def _charging_places(case: Case, trip: Trip) -> list[int]:
+    return [at for at, visit in enumerate(trip.visits[1:-1], start=1) if visit.node.id in case.plugs]
+
+
+def _with_least_charges(case: Case, trip: Trip, places: list[int], wished: dict[int, float]) -> Route:
+    """Each of these places gives enough to reach the next or the depot, or else the `wished` share."""
+    battery = trip.visits[0].charge
+    floor = case.params.reserve * battery + SPARE_KWH
+    amounts = {
+        at: math.inf if at in places else trip.visits[at].charged for at in _charging_places(case, trip)
+    }
+    for at, until in pairwise([*places, len(trip.visits) - 1]):
         for _ in range(3):
-            if abs(spare := trip.visits[until].charge_on_arrival - floor) < SPARE_KWH / 2:
+            visit = trip.visits[at]
+            spare = min(
+                trip.visits[until].charge_on_arrival - floor, visit.charge - wished.get(at, 0) * battery
+            )
+            if abs(spare) < SPARE_KWH / 2 or (spare > 0 and not visit.charged):
                 break
-            amounts[number] = max(0.0, trip.visits[at].charged - spare)
-            trip = drive(case, replace(trip.route, charge_kwh=tuple(amounts)), trip.depart)
-    return replace(trip.route, charge_kwh=tuple(trip.visits[at].charged for at in places))
+            amounts[at] = max(0.0, visit.charged - spare)
+            trip = drive(case, replace(trip.route, charge_kwh=tuple(amounts.values())), trip.depart)
+    return replace(trip.route, charge_kwh=tuple(trip.visits[at].charged for at in amounts))
 
 
 def _excess(case: Case, trip: Trip) -> float:

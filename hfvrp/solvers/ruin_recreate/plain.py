@@ -33,8 +33,12 @@ class PlainWorker(Shift):
         super().__init__(task, pricer.size, keeps_front)
         self.pricer, self.settings = pricer, pricer.case.params.solver.ruin_recreate
         self.random, (self.trip_cost, penalty) = random.Random(task.seed), yardsticks(pricer)
+        self.hopeless = min(penalty, pricer.last_resort) / 2  # A rise from which more places are tried.
         self.search = NeighbourhoodSearch(pricer, penalty, self.rng, task.done)
         self.sketch = Sketch(pricer, self.random)
+        # A sketch knows neither reloads nor prizes.
+        can_guess = not (pricer.has_courier or pricer.case.has_reloads)
+        self.priced_share = (ALWAYS_PRICED / self.size) ** 2 if can_guess else 1.0
         self.points: list[Point] = []
         self.pool: dict[Tour, tuple[float, Price]] = {}  # With the objective of the best plan that had it.
         self.goal, self.margin, self.is_relative = Goal(), -math.inf, False
@@ -92,7 +96,7 @@ class PlainWorker(Shift):
                 layout.attempt(self.search.random_move(draw.choice(self.search.customers), True), math.inf)
         else:
             routes, removed = self._ruin(draw.choice(self.search.customers))
-            if draw.random() < (ALWAYS_PRICED / self.size) ** 2 or self._best == math.inf:
+            if draw.random() < self.priced_share or self._best == math.inf:
                 layout.make(self._changed(routes))
                 self._recreate(removed)
             elif self._recreate_by_guess(routes, removed) and self._may_pay(routes, allowance):
@@ -121,14 +125,17 @@ class PlainWorker(Shift):
         for customer in self.search.by_distance[seed].tolist():
             if len(removed) < wanted and (vehicle := vehicle_of[customer]) not in ruined:
                 stops, at = routes[vehicle], routes[vehicle].index(customer)
-                length = draw.randint(1, min(len(stops), int(self.settings.longest_string)))
+                is_left_out = vehicle in layout.couriers  # Such orders form no string.
+                length = draw.randint(
+                    1, 1 if is_left_out else min(len(stops), int(self.settings.longest_string))
+                )
                 start = draw.randint(max(0, at + 1 - length), min(at, len(stops) - length))
                 removed += stops[start : start + length]
                 routes[vehicle] = stops[:start] + stops[start + length :]
-                ruined.add(vehicle)
+                ruined.update([vehicle] * (not is_left_out))
         draw.shuffle(removed)
         if draw.random() < 0.5:
-            removed.sort(key=lambda customer: -self.pricer.case.customers[customer - 1].delivery)
+            removed.sort(key=lambda customer: -self.pricer.customers[customer - 1].delivery)
         return routes, removed
 
     def _recreate(self, customers: list[int]) -> None:
@@ -136,12 +143,9 @@ class PlainWorker(Shift):
         layout, draw = self.search.layout, self.random
         for customer in customers:
             likely = self.sketch.insertions(layout.types, layout.routes, customer)
-            first = [
-                *likely[: 1 if self.task.done() else TRIED],
-                *((v, (customer,)) for v in layout.unused()),
-            ]
-            rise, change = layout.cheapest({vehicle: stops} for vehicle, stops in first)
-            if rise > layout.penalty / 2 and not (change and self.task.done()):
+            first = [{vehicle: stops} for vehicle, stops in likely[: 1 if self.task.done() else TRIED]]
+            rise, change = layout.cheapest(first + layout.outlets(customer))
+            if rise > self.hopeless and not (change and self.task.done()):
                 every = list(layout.insertions(customer))
                 _, change = layout.cheapest(
                     [change or every[0], *draw.sample(every, min(len(every), MOST_TRIED))]
@@ -154,7 +158,7 @@ class PlainWorker(Shift):
         for customer in customers:
             empty = [vehicle for vehicle, stops in enumerate(routes) if not stops]
             likely = self.sketch.insertions(layout.types, routes, customer)
-            if empty and (self.pricer.uses_all or not likely):
+            if empty and (any(self.pricer.must_go) or not likely):
                 likely = [(self.random.choice(empty), (customer,))]
             if not likely:
                 return False
@@ -191,7 +195,7 @@ class PlainWorker(Shift):
         prices = [self.pricer.route(*tour, weight) for tour in tours]
         cost, loss, excess = map(sum, zip(*prices, self.pricer.beyond_routes(tours, weight), strict=True))
         value = layout.value + floor_price * max(0.0, loss - allowed_loss)
-        if not excess and not (self.pricer.uses_all and layout.unused()):
+        if not excess and not (any(self.pricer.must_go) and self.pricer.idle(kind for kind, _ in tours)):
             if value < self._best:
                 self._best, self._best_tours = value, Tours.of(tours)
             if not any(point.cost <= cost + TOLERANCE and point.loss <= loss for point in self.points):
@@ -199,7 +203,7 @@ class PlainWorker(Shift):
         if value < self._best + self.margin:
             merit = value - self._best * self.is_relative
             for tour, price in zip(tours, prices, strict=True):
-                if not price.excess:
+                if not price.excess and tour[0] != self.pricer.courier:
                     self.pool[tour] = min(self.pool.get(tour, (math.inf, price)), (merit, price))
             if len(self.pool) > MOST_POOLED:
                 self.pool = dict(sorted(self.pool.items(), key=lambda entry: entry[1])[: MOST_POOLED // 2])

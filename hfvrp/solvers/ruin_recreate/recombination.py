@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, vstack
 
-from hfvrp.kernel.problem import Problem
 from hfvrp.model.tours import Tours
 from hfvrp.model.units import TOLERANCE
+from hfvrp.solvers.pricing import Pricer
 from hfvrp.solvers.programs import Program
 from hfvrp.solvers.ruin_recreate.worker import Goal
 
@@ -19,27 +19,36 @@ POOL_FACTOR = 100  # The linear program prices this many times the stops that th
 
 
 class Partition:
-    """Choose routes so that each customer is in one. Rows: the customers, the vehicle types, the loss."""
+    """Choose routes so that each customer is in one. Rows: the customers, the vehicle types, the loss.
 
-    def __init__(self, problem: Problem, pools: list[Pool], goal: Goal, most_stops: float) -> None:
-        self.customers, self.most_stops = int(problem.params["customers"]), most_stops
-        fleet = problem.vehicles["available"].astype(float)
-        self.lower = np.concatenate([np.ones(self.customers), fleet * problem.params["use_all"], [0]])
-        self.upper = np.concatenate([np.ones(self.customers), fleet, [goal.allowed_loss]])
+    An order with a prize may be in none. Values then count from the plan that leaves all such orders out.
+    """
 
-        routes, stops = _best_routes(pools, goal.weight, POOL_FACTOR * most_stops)
-        self.values, self.sizes = routes["cost"] + goal.weight * routes["loss"], routes["size"]
-        lengths = self.sizes + 2
-        ends = lengths.cumsum()
-        places = np.arange(lengths.sum()) + np.repeat(routes["start"] - (ends - lengths), lengths)
-        rows, entries = stops.take(places, mode="clip") - 1, np.ones(len(places))
-        rows[ends - 2], rows[ends - 1] = self.customers + routes["type"], len(self.lower) - 1
-        entries[ends - 1] = routes["loss"] if goal.allowed_loss < math.inf else 0.0
-        self.matrix = csc_array((entries, rows, np.append(0, ends)), shape=(len(self.lower), len(routes)))
+    def __init__(self, pricer: Pricer, pools: list[Pool], goal: Goal, most_stops: float) -> None:
+        self.customers, self.most_stops = pricer.size, most_stops
+        is_optional = np.isfinite(prizes := np.array(pricer.prizes[1:]))
+        gains = np.where(is_optional, prizes + goal.weight, 0.0)
+        self.lower = np.concatenate([~is_optional, pricer.must_go, [-math.inf]])
+        self.upper = np.concatenate(
+            [np.ones(pricer.size), pricer.fleet, [goal.allowed_loss - is_optional.sum()]]
+        )
+
+        self.routes, self.stops = routes, stops = _best_routes(pools, goal.weight, POOL_FACTOR * most_stops)
+        self.sizes, each = routes["size"], np.arange(len(routes))
+        places = np.arange(self.sizes.sum()) + np.repeat(
+            routes["start"] - self.sizes.cumsum() + self.sizes, self.sizes
+        )
+        rows, columns = stops[places] - 1, np.repeat(each, self.sizes)
+        served = (rows >= 0) & (rows < pricer.size)  # The others are reloads.
+        visits = csc_array((np.ones(served.sum()), (rows[served], columns[served])), (pricer.size, len(each)))
+        types = csc_array((np.ones(len(each)), (routes["type"], each)), (len(pricer.fleet), len(each)))
+        losses = (routes["loss"] - visits.T @ is_optional) * (goal.allowed_loss < math.inf)
+        self.matrix = vstack([visits, types, csc_array(losses[None])], format="csc")
+        self.values, self.base = routes["cost"] + goal.weight * routes["loss"] - visits.T @ gains, gains.sum()
 
     def solve(self, to_beat: float, seconds: float, stopped: Callable[[], bool]) -> Tours | None:
         """A plan whose value is below `to_beat`, if one is found in time."""
-        deadline = time.perf_counter() + seconds
+        deadline, to_beat = time.perf_counter() + seconds, to_beat - self.base
 
         def out_of_time() -> bool:
             return stopped() or time.perf_counter() > deadline
@@ -69,7 +78,9 @@ class Partition:
         # A row may go uncovered at the price of a whole plan, so that there is always a solution.
         each = np.arange(rows, dtype=np.int32)
         prices = np.full(rows, abs(to_beat) - self.customers * self.values.min(initial=0.0))
-        program.addCols(rows, prices, np.zeros(rows), self.upper, rows, each, each, np.ones(rows))
+        program.addCols(
+            rows, prices, np.zeros(rows), np.maximum(self.upper, 0), rows, each, each, np.ones(rows)
+        )
         columns = entering = np.arange(min(len(self.values), 2 * rows))
         reduced = np.zeros(0)
         while len(entering):
@@ -89,8 +100,8 @@ class Partition:
         return bound, shares, reduced
 
     def _route(self, column: int) -> tuple[int, np.ndarray]:
-        rows = self.matrix.indices[self.matrix.indptr[column] : self.matrix.indptr[column + 1]]
-        return int(rows[-2]) - self.customers, rows[:-2] + 1
+        route = self.routes[column]
+        return int(route["type"]), self.stops[route["start"] : route["start"] + route["size"]].copy()
 
 
 def _best_routes(given: list[Pool], weight: float, most_stops: float) -> Pool:

@@ -16,16 +16,20 @@ SKETCHED = 8  # Places for a customer, of those with the shortest detours.
 
 
 class Sketch:
-    """Routes at the day's mean speed, without batteries, laws or terms."""
+    """Routes at the day's mean speed, without batteries, reloads, laws or terms."""
 
     def __init__(self, pricer: Pricer, draw: random.Random) -> None:
         self.pricer, self.draw, case = pricer, draw, pricer.case
-        nodes = [case.depot, *case.customers, *case.depots]  # So that customers keep their numbers.
+        homes, starts = list(map(case.depot_of, pricer.vehicles)), [node for node, _ in pricer.starts]
+        nodes = [case.depot, *pricer.customers, *homes, *starts]  # So that customers keep their numbers.
         rows, pace = [node.row for node in nodes], DAY / case.speed.km_per_day
         # Cell by cell, the `data` of an array is quicker than the array, and smaller than a list.
         self.legs = [(case.distances[row, rows] * pace).astype(np.float32).data for row in rows]
         self.windows = [(node.ready, node.due, node.service) for node in nodes]
-        self.homes = [1 + pricer.size + case.depots.index(case.depot_of(each)) for each in pricer.vehicles]
+        self.homes = list(range(1 + pricer.size, len(nodes) - len(starts)))
+        self.starts = [
+            (home + len(homes), time) for home, (_, time) in zip(self.homes, pricer.starts, strict=True)
+        ]
         self.shifts = [(each.max_hours or math.inf) * HOUR for each in pricer.vehicles]
         self.late = FORBIDDEN if case.params.windows.hard else LATE
 
@@ -34,8 +38,8 @@ class Sketch:
         if not stops:
             return 0.0
         legs, windows, home = self.legs, self.windows, self.homes[kind]
-        last, total, (opens, closes, _) = home, 0.0, windows[home]
-        time = depart = max(opens, windows[stops[0]][0] - legs[home][stops[0]])
+        (last, soonest), total, closes = self.starts[kind], 0.0, windows[home][1]
+        time = depart = max(soonest, windows[stops[0]][0] - legs[last][stops[0]])
         for stop in stops:
             leg, (ready, due, service) = legs[last][stop], windows[stop]
             time, total, last = time + leg, total + leg, stop
@@ -51,8 +55,8 @@ class Sketch:
         """Vehicles in use that have room, and their routes with this customer, the most promising first."""
         legs, detours, (ready, due, _) = self.legs, [], self.windows[customer]
         for vehicle, (kind, stops) in enumerate(zip(types, routes, strict=True)):
-            if stops and not self.pricer.overloads(kind, (*stops, customer)):
-                for at, (a, b) in enumerate(pairwise((self.homes[kind], *stops, self.homes[kind]))):
+            if stops and kind != self.pricer.courier and not self.pricer.overloads(kind, (*stops, customer)):
+                for at, (a, b) in enumerate(pairwise((self.starts[kind][0], *stops, self.homes[kind]))):
                     out_of_turn = max(0.0, self.windows[a][0] - due, ready - self.windows[b][1])
                     detours.append(
                         (legs[a][customer] + legs[customer][b] - legs[a][b] + out_of_turn, vehicle, at)

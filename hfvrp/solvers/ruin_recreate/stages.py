@@ -9,7 +9,6 @@ from typing import Any
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.tours import Planner
 from hfvrp.model.case import Case
-from hfvrp.model.tours import to_tours
 from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
 from hfvrp.solvers.choice import kernel_serves
 from hfvrp.solvers.front import non_dominated
@@ -44,9 +43,10 @@ POOLED_STOPS = 0.05  # Handed to the integer program, for each iteration of the 
 FEWEST_POOLED_STOPS, MOST_POOLED_STOPS = 1000, 20_000
 
 
-def search(case: Case, task: Task) -> Outcome:
+def search(case: Case, task: Task, pricer: Pricer | None = None) -> Outcome:
+    """Given a `pricer`, it searches on that one's prices alone."""
     with ThreadPoolExecutor(task.threads) as threads:
-        stages = Stages(case, task, threads)
+        stages = Stages(case, task, threads, pricer)
         task.begin(seconds=DEFAULT_SECONDS)
         if stages.find_first_plan():
             stages.minimise_cost(until=COST_SHARE if stages.has_two_objectives else 1.0)
@@ -64,25 +64,28 @@ class Stages:
     `until` is always a share of the whole budget.
     """
 
-    def __init__(self, case: Case, task: Task, threads: ThreadPoolExecutor) -> None:
-        self.case, self.task, self.threads = case, task, threads
-        self.problem, self.size = pack(case), len(case.customers)
+    def __init__(self, case: Case, task: Task, threads: ThreadPoolExecutor, pricer: Pricer | None) -> None:
+        self.task, self.threads, self.pricer = task, threads, pricer or Pricer(case)
+        self.size = self.pricer.size
         self.settings, self.allowed_loss = case.params.solver.ruin_recreate, task.allowed_loss(self.size)
         may_differ = case.allows_lateness or bool(edits("hfvrp.model"))  # In satisfaction.
         self.has_two_objectives = may_differ and (task.wants_front or task.min_satisfaction > 0)
 
         self.planner: Planner | Pricer
         self.workers: Sequence[Any]
-        self.is_compiled = kernel_serves(case, task)
+        self.is_compiled = not pricer and kernel_serves(case, task)
         if self.is_compiled:
+            self.problem = pack(case)
             first = Worker(self.problem, task, self.has_two_objectives)
             others = (
                 Worker(self.problem, task, self.has_two_objectives, n, first) for n in range(1, task.threads)
             )
             self.planner, self.workers = Planner(self.problem, task.signals), [first, *others]
         else:  # Python runs one thread at a time, so more workers would gain nothing.
-            self.planner = Pricer(case)
-            self.workers = [PlainWorker(self.planner, task, self.has_two_objectives)]
+            self.planner, self.workers = (
+                self.pricer,
+                [PlainWorker(self.pricer, task, self.has_two_objectives)],
+            )
         self.leader: AnyWorker = self.workers[0]
         self.leader.on_step = self.report
         # Only these make routes likely that cannot be built from shorter ones.
@@ -94,7 +97,7 @@ class Stages:
         self._reported = -math.inf
 
     def find_first_plan(self) -> bool:
-        start = to_tours(self.case, self.task.start) if self.task.start else NO_PLAN
+        start = self.pricer.tours_of(self.task.start) if self.task.start else NO_PLAN
         self.together(lambda worker: worker.start_from(start, Goal(), FIRST_PLAN_SHARE))
         self.adopt_cheapest()
         if self.cost == math.inf and self.leader.has_time(1.0):
@@ -165,7 +168,7 @@ class Stages:
         if not self.recombines or seconds <= 0 or task.stop.is_set():
             return
         stops = max(FEWEST_POOLED_STOPS, min(POOLED_STOPS * worker.pace * searched, MOST_POOLED_STOPS))
-        partition = Partition(self.problem, [source.pooled() for source in sources], goal, stops)
+        partition = Partition(self.pricer, [source.pooled() for source in sources], goal, stops)
         if tours := partition.solve(to_beat, seconds, task.stop.is_set):
             worker.start_from(tours, goal, until=0.0)
 
@@ -213,11 +216,19 @@ class Stages:
                 self.cost, self.tours = worker.best, worker.best_tours
 
     def fixed_cost(self) -> float:
-        return float(self.problem.vehicles["fixed_cost"][self.tours.types].sum())
+        return sum(
+            self.pricer.fixed_cost(kind) for kind in self.tours.types.tolist() if kind != self.pricer.courier
+        )
 
     def customer_cost(self) -> float:
-        """A customer's share of the cheapest plan, vehicles aside: the unit of temperatures and weights."""
-        cost = (self.cost - self.fixed_cost()) / self.size
+        """A customer's share of the cheapest plan, less vehicles and prizes: the unit of heat and weights."""
+        prizes = dict(enumerate(self.pricer.prizes[1:], start=1))
+        for _, stops in self.pricer.on_trucks(self.tours.listed()):
+            for stop in stops:
+                prizes.pop(stop, None)
+        if len(prizes) == self.size:
+            return min(prizes.values()) or 1.0
+        cost = (self.cost - self.fixed_cost() - sum(prizes.values())) / (self.size - len(prizes))
         return cost if cost > TOLERANCE else 1.0
 
     def front(self) -> list[Point]:

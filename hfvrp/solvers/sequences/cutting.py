@@ -1,11 +1,11 @@
 """Two ways to cut a sequence of customers into routes, and to give each route a vehicle of the fleet."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from hfvrp.model.tours import Stops, Tour
-from hfvrp.solvers.pricing import Pricer
+from hfvrp.solvers.pricing import Price, Pricer
 
 Used = tuple[int, ...]  # How many vehicles of each type.
 MOST_MIXES = 64  # Of vehicle types, from which `optimal` goes on at one place. The paper's fleet has 49.
@@ -15,22 +15,26 @@ def greedy(pricer: Pricer, sequence: Stops, weight: float) -> list[Tour]:
     """Fill each truck in the sequence's order, until the next order does not fit: it would break a rule.
 
     Trucks go out in the order of their types. The last takes all that is left. If every truck must go out,
-    one is also closed when there are only as many orders left as trucks.
+    one is also closed when there are only as many orders left as trucks. An order with a prize is left out
+    if it would break a rule and no truck is left that could take it.
     """
     spare = [vehicle_type for vehicle_type, count in enumerate(pricer.fleet) for _ in range(count)]
     tours: list[Tour] = []
+    left_out: list[Tour] = []
     for served, customer in enumerate(sequence):
-        if tours:
-            vehicle_type, stops = tours[-1]
-            longer = (*stops, customer)
-            may_take = not (pricer.uses_all and len(sequence) - served <= len(spare))
-            if not spare or (may_take and _fits(pricer, vehicle_type, stops, longer, weight)):
-                tours[-1] = vehicle_type, longer
-                continue
-        able = (each for each in spare if not pricer.route(each, (customer,), weight).excess)
-        tours.append((next(able, spare[0]), (customer,)))
-        spare.remove(tours[-1][0])
-    return tours
+        vehicle_type, stops = tours[-1] if tours else (0, ())
+        may_take = stops and not (any(pricer.must_go) and len(sequence) - served <= len(spare))
+        if may_take and _fits(pricer, vehicle_type, stops, (*stops, customer), weight):
+            tours[-1] = vehicle_type, (*stops, customer)
+            continue
+        able = next((each for each in spare if not pricer.route(each, (customer,), weight).excess), None)
+        if able is None and pricer.prizes[customer] < math.inf:
+            left_out.append((pricer.courier, (customer,)))
+        elif spare:
+            tours.append((spare.pop(0 if able is None else spare.index(able)), (customer,)))
+        else:
+            tours[-1] = vehicle_type, (*stops, customer)
+    return tours + left_out
 
 
 def _fits(pricer: Pricer, vehicle_type: int, stops: Stops, longer: Stops, weight: float) -> bool:
@@ -53,10 +57,20 @@ def optimal(
     # best[n][used] is the lowest value for the first n customers, and last[n][used] the route that ends it.
     best: list[dict[Used, float]] = [{(0,) * len(fleet): 0.0}, *({} for _ in sequence)]
     last: list[dict[Used, Tour]] = [{} for _ in best]
+
+    def extend(tour: Tour, end: int, price: Price, mixes: Iterable[tuple[Used, float]]) -> None:
+        value, there = price.value(weight, penalty), best[end]
+        for used, so_far in mixes:
+            if so_far + value < there.get(used, math.inf):
+                there[used], last[end][used] = so_far + value, tour
+
     for start in range(size):
         if stopped():
             return greedy(pricer, sequence, weight)
         mixes = _promising(best[start]).items()
+        if pricer.prizes[sequence[start]] < math.inf:  # Leaving an order out uses no vehicle.
+            left_out = pricer.courier, sequence[start : start + 1]
+            extend(left_out, start + 1, pricer.route(*left_out, weight), mixes)
         for kind, count in enumerate(fleet):
             onward = [(_with(used, kind, +1), so_far) for used, so_far in mixes if used[kind] < count]
             for end in range(start + 1, size + 1 if onward else 0):
@@ -66,16 +80,14 @@ def optimal(
                 price = pricer.route(*tour, weight)
                 if must_fit and price.excess:
                     break
-                value, there = price.value(weight, penalty), best[end]
-                for used, so_far in onward:
-                    if so_far + value < there.get(used, math.inf):
-                        there[used], last[end][used] = so_far + value, tour
+                extend(tour, end, price, onward)
 
-    idle_price = penalty * pricer.uses_all
+    idle_price = penalty * any(pricer.must_go)
     used, tours = min(best[size], key=lambda used: best[size][used] - idle_price * sum(used)), list[Tour]()
     while size:
         tours.insert(0, last[size][used])
-        size, used = size - len(tours[0][1]), _with(used, tours[0][0], -1)
+        kind, stops = tours[0]
+        size, used = size - len(stops), used if kind == pricer.courier else _with(used, kind, -1)
     return tours
 
 

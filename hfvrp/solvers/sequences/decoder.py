@@ -47,7 +47,8 @@ def yardsticks(pricer: Pricer) -> tuple[float, float]:
     types, counted = range(len(pricer.vehicles)), pricer.priced
     alone = [[pricer.route(each, (number,)).cost for number in range(1, pricer.size + 1)] for each in types]
     pricer.priced, trip_cost = counted, float(np.abs(alone).max(axis=0).mean()) or 1.0
-    return trip_cost, 10 * WEIGHT_RANGE[1] * pricer.size * trip_cost
+    prizes = sum(filter(math.isfinite, pricer.prizes))
+    return trip_cost, 10 * WEIGHT_RANGE[1] * pricer.size * trip_cost + 10 * prizes
 
 
 class Decoder:
@@ -174,7 +175,7 @@ class Decoder:
 
     def _priced(self, tours: Tours, weight: float) -> Individual:
         cost, loss, excess = self.pricer.total(tours, weight)
-        idle = sum(self.pricer.fleet) - len(tours.ends) if self.pricer.uses_all else 0
+        idle = self.pricer.idle(tours.types.tolist()) if any(self.pricer.must_go) else 0
         violation = float(excess + idle + max(0.0, loss - self.task.allowed_loss(self.size)))
         individual = Individual(*tours, weight, cost, loss, violation)
         if len(tours.customers) == self.size:

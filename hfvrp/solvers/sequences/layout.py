@@ -1,4 +1,4 @@
-"""A plan laid out for changes: a route for each vehicle of the fleet, used or not."""
+"""A plan laid out for changes: a route for each vehicle of the fleet, used or not, and any courier's."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -22,6 +22,12 @@ class Layout:
             own = [stops for each, stops in listed if each == vehicle_type][:count]
             self.types += [vehicle_type] * count
             self.routes += own + [()] * (count - len(own))
+        self.couriers = [
+            len(self.routes)
+        ] * pricer.has_courier  # Its place among the vehicles, if it has one.
+        if pricer.has_courier:
+            self.types.append(pricer.courier)
+            self.routes.append(tuple(stop for each, own in listed if each == pricer.courier for stop in own))
         self.values = [0.0] * len(self.routes)
         self.vehicle_of: dict[int, int] = {}
         self.changed_at, self.clock = [0] * len(self.routes), 0
@@ -37,7 +43,8 @@ class Layout:
 
     def unused(self) -> list[int]:
         """One vehicle without customers of each type that has any."""
-        return list({self.types[v]: v for v, stops in enumerate(self.routes) if not stops}.values())
+        empty = (v for v, stops in enumerate(self.routes) if not stops and v not in self.couriers)
+        return list({self.types[v]: v for v in empty}.values())
 
     def rise(self, change: Change, limit: float = math.inf) -> float:
         """By how much `change` would raise the value. Infinite if that is sure to be `limit` or more."""
@@ -54,9 +61,14 @@ class Layout:
 
     def insertions(self, customer: int) -> Iterator[Change]:
         """Each way to add a customer."""
-        for vehicle in (*self.unused(), *(each for each, stops in enumerate(self.routes) if stops)):
-            stops = self.routes[vehicle]
-            yield from ({vehicle: (*stops[:at], customer, *stops[at:])} for at in range(len(stops) + 1))
+        yield from self.outlets(customer)
+        for vehicle, stops in enumerate(self.routes):
+            if stops and vehicle not in self.couriers:
+                yield from ({vehicle: (*stops[:at], customer, *stops[at:])} for at in range(len(stops) + 1))
+
+    def outlets(self, customer: int) -> list[Change]:
+        """Those that change no route on the road: a vehicle to itself, or the courier."""
+        return [{vehicle: (customer, *self.routes[vehicle])} for vehicle in self.unused() + self.couriers]
 
     def cheapest(self, changes: Iterable[Change]) -> tuple[float, Change]:
         """The least rise, and the change that makes it."""
@@ -83,7 +95,9 @@ class Layout:
 
     def _of_route(self, vehicle: int, stops: Stops) -> float:
         if not stops:
-            return self.penalty if self.pricer.uses_all else 0.0
+            return self.penalty * (
+                vehicle not in self.couriers and self.pricer.must_go[self.types[vehicle]] > 0
+            )
         return self.pricer.route(self.types[vehicle], stops, self.weight).value(self.weight, self.penalty)
 
     def _of_plan(self, change: Change) -> float:

@@ -78,7 +78,7 @@ class NeighbourhoodSearch:
     ) -> None:
         self.pricer, self.penalty, self.stopped = pricer, penalty, stopped
         self.random = random.Random(int(rng.integers(2**63)))  # Quicker than numpy, one number at a time.
-        rows = [customer.row for customer in pricer.case.customers]
+        rows = [customer.row for customer in pricer.customers]
         self.customers = list(range(1, len(rows) + 1))
         self.by_distance = {
             customer: 1 + np.argsort(pricer.case.distances[row, rows], kind="stable").astype(np.int32)
@@ -140,11 +140,11 @@ class NeighbourhoodSearch:
         return self._move(draw.choice(NEIGHBOURHOODS), customer, *place, draw.randrange(2))
 
     def _improve_around(self, customer: int, turn: int) -> None:
-        """Try the customer beside each neighbour, and then in an unused vehicle of each type."""
+        """Try the customer beside each neighbour, and then in an unused vehicle of each type, or left out."""
         layout, last_tried = self.layout, self._tried.get((turn, customer), 0)
         self._tried[turn, customer] = layout.clock
         targets = [(None, neighbour) for neighbour in self.near[customer]]
-        for unused, neighbour in [*targets, *((vehicle, 0) for vehicle in layout.unused())]:
+        for unused, neighbour in [*targets, *((vehicle, 0) for vehicle in layout.unused() + layout.couriers)]:
             vehicle, home = (
                 layout.vehicle_of[neighbour] if unused is None else unused,
                 layout.vehicle_of[customer],
