@@ -43,6 +43,7 @@ parts:
       - file: book/install
       - file: book/building
       - file: book/orders
+      - file: book/day
       - file: book/files
       - file: book/command-line
       - file: book/guide-parameters

@@ -23,9 +23,10 @@ def summary(nodes: pd.DataFrame, params: Parameters) -> tuple[list[str], pd.Data
     delivery, pickup = (customers[name].sum() if name in nodes else 0 for name in ("delivery", "pickup"))
     fleet = params.vehicles.values()
     room, count = sum(each.count * each.capacity_kg for each in fleet), sum(each.count for each in fleet)
+    reloads = ", before any reload" * any(each.max_reloads for each in fleet)
     lines.append(
         f"Load: {delivery:,.10g} kg to deliver and {pickup:,.10g} kg to pick up. "
-        f"The fleet has room for {room:,.10g} kg in {count:,} vehicles."
+        f"The fleet has room for {room:,.10g} kg in {count:,} vehicles{reloads}."
     )
     orders = customers if len(customers) else nodes
     rows = [
