@@ -279,3 +279,12 @@ def test_rounds_and_orders_left_out(page, tmp_path):
     page.locator("input").fill("600")
     assert page.inner_text(".rounds") == "Route 1, round 2 of 2: 218 kg for c1, c2."
     assert "left out: c4 (15 yuan)" in page.inner_text(".left-out")
+
+
+def test_report_of_planning_again(page, tmp_path):
+    case = hfvrp.load_case(EXAMPLES / "replan")
+    morning = hfvrp.load_plan(EXAMPLES / "replan/morning.json", case)
+    show(page, tmp_path, case, hfvrp.replan(case, morning, "9:00", iterations=100))
+    assert "add c6 at" in page.inner_text("#changes") and "add c6" not in page.inner_text("#notes")
+    sheets = page.inner_text("#sheets")
+    assert [sheets.count(words) for words in ("✓ Done", "Under way", "Added")] == [3, 2, 2]

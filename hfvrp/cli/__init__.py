@@ -22,6 +22,7 @@ app = typer.Typer(
 app.command()(inspect.inspect)
 app.command()(plans.solve)
 app.command()(plans.evaluate)
+app.command()(plans.replan)
 app.command()(book.book)
 app.command()(book.init)
 

@@ -29,7 +29,7 @@ def save(
     Only unchanged files of an earlier call are replaced, and never one of `inputs`.
     """
     evaluation = outcome.evaluation if isinstance(outcome, Result) else outcome
-    routes = schedule(case, evaluation)
+    routes = schedule(case, evaluation, outcome.replanned if isinstance(outcome, Result) else None)
     contents = (
         _json(summary(outcome, start)),
         to_csv(case, routes),

@@ -3,11 +3,13 @@ const MOST_LISTED = 10;
 const choices = start ? [...plans, start] : plans;
 
 function prepare(plan, at) {
-  for (const route of plan.routes) {
+  for (const [index, route] of plan.routes.entries()) {
+    route.changes = plan.replanned?.changes.filter((change) => change.route === route.name) ?? [];
     route.title = `Route ${route.name} (${route.vehicle})`;
     route.power = route.battery ? "electric" : "fuel";
     route.visits = route.visits.map((values, order) => ({
       ...nodes[values[0]], ...Object.fromEntries(visitFields.map((key, field) => [key, values[field]])), route, order,
+      status: plan.replanned?.statuses[index][order],
     }));
     const atDepot = route.visits.filter((stop) => stop.kind === "depot");
     route.rounds = atDepot.slice(1).map((end, round) => route.visits.slice(atDepot[round].order, end.order + 1));
@@ -58,6 +60,7 @@ function show(at) {
   put("#headline", plan.routes.length || plan.feasible ? [choices.length > 1 && `${plan.title}: `, strong(plan.summary), totals] : strong("There is no plan."));
   put("#saving", start && plan !== start && plan.feasible &&
     `It costs ${number(Math.abs(saved))} yuan ${saved < 0 ? "more" : "less"} than the given plan${start.feasible ? "" : ", which breaks rules"}.`);
+  put("#changes", plan.replanned && [html("h2", {}, "What changes"), listed(plan.replanned.remarks, (words) => html("li", {}, words))]);
   put("#violations", broken(plan, "This plan breaks these rules"), plan !== start && broken(start, "The given plan breaks these rules"));
   put("#costs", drawCosts(plan));
   put("#late", plan.late.length && [html("h2", {}, "Who is late"), listed(plan.late, stopLine)]);

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,11 @@ import numpy as np
 
 from hfvrp.io.columns import limits_volume
 from hfvrp.model.case import Case
+from hfvrp.model.changes import Replanned
 from hfvrp.model.evaluation import Evaluation, evaluate
 from hfvrp.model.geometry import offsets_km
 from hfvrp.model.result import Result
-from hfvrp.report.rounds import has_rounds
+from hfvrp.report.rounds import has_rounds, statuses
 from hfvrp.report.schedule import label_columns, named_routes, own_columns
 
 PARTS = ("page.html", "page.css", "elements.js", "map.js", "charts.js", "sheets.js", "page.js")
@@ -26,12 +28,13 @@ NODE_FIELDS = ("delivery", "pickup", "ready", "due", "release", "prize")
 
 def report(case: Case, outcome: Result | Evaluation, start: Evaluation | None = None) -> str:
     plans, notes = [outcome.evaluation if isinstance(outcome, Result) else outcome], []
+    replanned = outcome.replanned if isinstance(outcome, Result) else None
     if isinstance(outcome, Result):
         size = len(outcome.front)
         shown = min(size, max(2, MOST_VISITS // len(case.node)))
         picks = np.linspace(0, size - 1, shown).round().astype(int)
         plans += [evaluate(case, outcome.front["plan"].iloc[pick]) for pick in picks[1:]]
-        notes = [*outcome.notes, *outcome.remarks()]
+        notes = [*outcome.notes, *replace(outcome, replanned=None).remarks()]
         if shown < size:
             notes.append(f"The report shows {shown} of the front's {size} plans; plan.json has them all.")
     notes = [note for note in case.notes if note.startswith("Warning")] + notes
@@ -54,7 +57,7 @@ def report(case: Case, outcome: Result | Evaluation, start: Evaluation | None = 
             for node in case.node.values()
         ],
         "visitFields": ["row", *VISIT_FIELDS],
-        "plans": [_plan(plan) for plan in plans],
+        "plans": [_plan(plan) | _changes(plan, replanned) for plan in plans],
         "start": None if start is None else _plan(start),
     }
     # With every '<' escaped, no name can close the script element that holds it.
@@ -66,6 +69,15 @@ def report(case: Case, outcome: Result | Evaluation, start: Evaluation | None = 
 
 def _plain(value: float) -> float | None:
     return round(value, 3) if math.isfinite(value) else None
+
+
+def _changes(plan: Evaluation, replanned: Replanned | None) -> dict[str, Any]:
+    """Each plan of the front has its own."""
+    if replanned is None:
+        return {}
+    own = replace(replanned, after=plan)
+    more = {"remarks": own.remarks(), "statuses": [statuses(trip, own) for trip in plan.trips]}
+    return {"replanned": own.to_dict() | more}
 
 
 def _plan(plan: Evaluation) -> dict[str, Any]:

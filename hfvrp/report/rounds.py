@@ -1,8 +1,11 @@
-"""A whole working day in words: what each round loads, and which orders are left out."""
+"""A whole working day in words: what each round loads, what is done, and which orders are left out."""
+
+import math
 
 from hfvrp.model.case import Case
+from hfvrp.model.changes import Replanned
 from hfvrp.model.evaluation import Evaluation
-from hfvrp.model.trip import Visit
+from hfvrp.model.trip import Trip, Visit
 from hfvrp.model.units import clock
 
 MOST_NAMED = 20
@@ -24,6 +27,16 @@ def loading_list(visits: list[Visit]) -> str:
         if node.delivery or node.volume
     )
     return ", ".join(listed) or "nothing"
+
+
+def statuses(trip: Trip, replanned: Replanned | None) -> list[str | None]:
+    """Of each visit: 'done', 'under way' if the leg to it has begun, or else None."""
+    now = replanned.now if replanned else -math.inf
+    begun = [trip.depart, *(visit.leave for visit in trip.visits[:-1])]
+    return [
+        "done" if visit.leave < now else "under way" if start < now else None
+        for visit, start in zip(trip.visits, begun, strict=True)
+    ]
 
 
 def day_lines(evaluation: Evaluation) -> list[str]:

@@ -14,11 +14,12 @@ from hfvrp.io.columns import limits_volume
 from hfvrp.io.headers import LABEL_OF, bare
 from hfvrp.io.tables import AsWritten
 from hfvrp.model.case import Case
+from hfvrp.model.changes import Replanned
 from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.nodes import RANGES
 from hfvrp.model.trip import Trip, Visit
 from hfvrp.model.units import clock
-from hfvrp.report.rounds import has_rounds, loading_list
+from hfvrp.report.rounds import has_rounds, loading_list, statuses
 
 Stop = dict[str, Any]
 COLUMNS = (
@@ -33,7 +34,7 @@ EXACT_COLUMNS = ("depart", "charge_kwh")  # Unrounded, so that the schedule read
 WIDEST_COLUMN, WIDTH_FOR_OWN_COLUMNS = 30, 80
 
 
-def columns(case: Case) -> list[str]:
+def columns(case: Case, is_replanned: bool = False) -> list[str]:
     rest = ["rest_min"] if "pause" in case.laws else []
     volumes = VOLUME_COLUMNS * limits_volume(case.params)
     return [
@@ -41,7 +42,8 @@ def columns(case: Case) -> list[str]:
         *rest,
         *volumes,
         *ROUND_COLUMNS * has_rounds(case),
-        *EXACT_COLUMNS * _is_whole_day(case),
+        *["status"] * is_replanned,
+        *EXACT_COLUMNS * (is_replanned or _is_whole_day(case)),
     ]
 
 
@@ -52,12 +54,12 @@ def _is_whole_day(case: Case) -> bool:
     return has_rounds(case) or case.has_prizes or bool(params.charging.curves) or chooses_departures
 
 
-def own_columns(case: Case) -> dict[str, list[str]]:
+def own_columns(case: Case, is_replanned: bool = False) -> dict[str, list[str]]:
     """The user's other columns as they were written, such as name and address, which a driver needs."""
     written, own = case.nodes.attrs.get("written", {}), {}
     volumes = ("volume", "pickup_volume") * limits_volume(case.params)
     modelled = ("id", "kind", *RANGES, *volumes, "release", "prize")
-    taken = (*columns(case), *VOLUME_COLUMNS, *EXACT_COLUMNS)
+    taken = (*columns(case, is_replanned), *VOLUME_COLUMNS, *EXACT_COLUMNS)
     is_part = case.nodes.reindex(columns=["split order"])["split order"].notna()
     orders = [
         node.rpartition("/")[0] if part else node for node, part in zip(case.node, is_part, strict=True)
@@ -84,18 +86,23 @@ def named_routes(evaluation: Evaluation) -> list[dict[str, Any]]:
     ]
 
 
-def schedule(case: Case, evaluation: Evaluation) -> list[list[Stop]]:
+def schedule(case: Case, evaluation: Evaluation, replanned: Replanned | None = None) -> list[list[Stop]]:
     """For each route, its stops from the depot and back. Load and battery are on leaving."""
-    own, shown = own_columns(case), columns(case)
+    own, shown = own_columns(case, bool(replanned)), columns(case, bool(replanned))
     return [
         [
             {"route": trip.route.name or number, "vehicle": trip.route.vehicle, "sequence": sequence}
-            | {key: value for key, value in (_stop(case, trip, visit) | of_round).items() if key in shown}
+            | {key: stop[key] for key in shown[3:]}
             | {title: texts[visit.node.row] for title, texts in own.items()}
-            for sequence, (visit, of_round) in enumerate(zip(trip.visits, _rounds(trip), strict=True))
+            for sequence, (visit, stop) in enumerate(_stops(case, trip, replanned))
         ]
         for number, trip in enumerate(evaluation.trips, start=1)
     ]
+
+
+def _stops(case: Case, trip: Trip, replanned: Replanned | None) -> Iterator[tuple[Visit, Stop]]:
+    for visit, of_round, status in zip(trip.visits, _rounds(trip), statuses(trip, replanned), strict=True):
+        yield visit, _stop(case, trip, visit) | of_round | {"status": status}
 
 
 def _rounds(trip: Trip) -> Iterator[Stop]:
@@ -149,7 +156,7 @@ def left_out(case: Case, evaluation: Evaluation) -> list[list[Any]]:
 
 
 def to_csv(case: Case, routes: list[list[Stop]]) -> bytes:
-    header = [*columns(case), *own_columns(case)]
+    header = list(routes[0][0]) if routes else [*columns(case), *own_columns(case)]
     return as_csv([header, *([stop[column] for column in header] for stops in routes for stop in stops)])
 
 
@@ -172,11 +179,12 @@ def to_xlsx(case: Case, evaluation: Evaluation, routes: list[list[Stop]]) -> byt
     if not evaluation.feasible:
         rows = [["rule", "violation"], *map(list, evaluation.violations)]
         _fill(book.create_sheet("INFEASIBLE"), "This plan breaks these rules", rows, [WIDEST_COLUMN, 100])
-    beside_id = label_columns(case)[:1]
-    own = [column for column in own_columns(case) if column not in beside_id]
+    beside_id, modelled = label_columns(case)[:1], columns(case, is_replanned=True)
     for stops, trip in zip(routes, evaluation.trips, strict=True):
         name, vehicle = stops[0]["route"], trip.route.vehicle
-        shown = [*COLUMNS[2:4], *beside_id, *columns(case)[4:], *own]
+        rest = [column for column in list(stops[0])[4:] if column not in beside_id]
+        own = [column for column in rest if column not in modelled]
+        shown = [*COLUMNS[2:4], *beside_id, *rest]
         shown = [
             column for column in shown if column not in EXACT_COLUMNS and any(stop[column] for stop in stops)
         ]

@@ -33,7 +33,10 @@ function stopDetails(stop) {
   const charged = stop.kind === "customer" ? 0 : stop.charge - stop.charge_on_arrival;
   const charge = `Charge ${number(charged, 1)} kWh in ${minutes(stop.leave - stop.start)}`;
   const brought = isReload(stop) ? stop.route.visits[stop.order - 1].load : 0;
+  const { change, was } = stop.route.changes.find(({ customer }) => customer === stop.id) ?? {};
   return [
+    stop.status && html("strong", {}, stop.status === "done" ? "✓ Done" : "Under way"),
+    change && html("strong", { class: "changed" }, change === "added" ? "Added" : `${change === "moved" ? "Moved" : "New time"}, was ${clock(was)}`),
     brought > 0 && html("strong", {}, `Unload ${brought.toLocaleString("en")} kg of pickups.`),
     isReload(stop) && charged > 0 && html("strong", {}, `Charge ${number(charged, 1)} kWh.`),
     ...loadingList(stop),
@@ -48,16 +51,19 @@ function stopDetails(stop) {
 function drawSheet(route, plan) {
   const { visits } = route, columns = sheetColumns(route), across = { class: "text", colspan: columns.length };
   const hours = `${clock(visits[0].leave)} to ${clock(visits.at(-1).arrival)}`;
+  const dropped = route.changes.filter(({ change }) => change === "dropped").map(({ customer }) => customer);
   const heading = [
     html("h3", {}, `${route.title}: ${hours}, ${number(sum(visits.map((stop) => stop.km)), 1)} km`),
     html("small", {}, `${name}. ${plan.title}, ${number(plan.total_cost)} yuan.`),
+    plan.replanned && html("small", {}, ` Planned again at ${clock(plan.replanned.now)}.`),
+    dropped.length && html("span", { class: "changed" }, ` No longer on this route: ${dropped.join(", ")}.`),
     !plan.feasible && html("span", { class: "bad" }, " This plan breaks rules."),
   ];
   const stopRows = (stop, at) => {
     const cells = columns.map(([title, of, style = ""], column) =>
       html("td", { class: style, ...(column > 1 && { "data-title": title }) }, of(stop, at)));
     const details = stopDetails(stop);
-    return (stop.element = html("tbody", { class: stop.late > 0 ? "late" : "", tabindex: -1 }, html("tr", {}, cells),
+    return (stop.element = html("tbody", { class: [stop.late > 0 && "late", stop.status === "done" && "done"].filter(Boolean).join(" "), tabindex: -1 }, html("tr", {}, cells),
       details.length && html("tr", { class: "details" }, html("td", {}), html("td", { ...across, colspan: columns.length - 1 }, details))));
   };
   return html("section", { class: "sheet" }, html("table", {},
