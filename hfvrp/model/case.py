@@ -107,11 +107,12 @@ class Case:
         table = table.assign(**self._optional_columns())
         own = table.drop(columns=list(Node._fields), errors="ignore").infer_objects()
         own = own.select_dtypes(["number", "bool"], exclude="timedelta").astype(float).fillna(0.0)
-        rows = zip(
-            table[list(Node._fields[1:-1])].itertuples(name=None), own.to_numpy().tolist(), strict=True
-        )
+        known = table[list(Node._fields[1:-1])].itertuples(name=None)
+        # Two NaNs differ unless they are one object, and a copied case's nodes should equal the original's.
+        shared = ([value if value == value else np.nan for value in row] for row in known)
+        rows = zip(shared, own.to_numpy().tolist(), strict=True)
         names = list(map(str, own.columns))
-        return {row[1]: Node._make([*row, tuple(zip(names, more, strict=True))]) for row, more in rows}
+        return {str(row[1]): Node._make([*row, tuple(zip(names, more, strict=True))]) for row, more in rows}
 
     @cached_property
     def depots(self) -> list[Node]:
