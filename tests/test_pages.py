@@ -132,9 +132,9 @@ def read_the_verdicts(page):
 def copy_the_commands(page):
     page.evaluate("addEventListener('copy', (event) => (window.copied = event.target.value))")
     block = page.locator(".highlight-console").first
-    assert re.match(r"\$ .*\nerror: ", block.locator("pre").text_content())
+    assert block.locator("pre").text_content().startswith("$ ")
     block.locator(".copybtn").dispatch_event("click")
-    assert page.evaluate("window.copied") == "hfvrp solve orders.csv"
+    assert page.evaluate("window.copied") == "hfvrp inspect orders.csv --out case.yml"
 
 
 def print_every_figure(page):
