@@ -37,6 +37,8 @@ def run(instance: Instance, solver: str, seed: int = 1, overrides: Mapping[str, 
         seconds = time.perf_counter() - began
     evaluation = hfvrp.evaluate(case, plan)
     value = evaluation.total_cost if instance.reference_vehicles is None else evaluation.distance_km
+    if instance.suite == "montoya":
+        value -= sum(customer.service for customer in case.customers) / 60
     return {
         "suite": instance.suite,
         "instance": instance.name,

@@ -26,7 +26,7 @@ RESULTS = ROOT / "data" / "results" / "benchmarks"
 RUNS = ROOT / "benchmarks" / "runs"
 # What decides a row, besides the package.
 INPUTS = ("benchmarks/*.py", "data/cases/*/*.csv", "data/cases/*/*.yml", "tests/examples/**/*.*")
-INPUTS += ("tests/cases.py", "tests/enumeration.py", "tests/laws.py")
+INPUTS += ("tests/cases.py", "tests/enumeration.py", "tests/laws.py", "tests/days.py")
 LIBRARIES = ("numba", "numpy", "highspy", "pyvrp", "ortools", "kayros")
 
 

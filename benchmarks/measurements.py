@@ -112,6 +112,8 @@ roads = _summary_of("roads")(partial(_gaps, with_costs=True))
 roads_losses = _summary_of("roads")(_losses)
 fleet_mix = _summary_of("fleet-mix")(_gaps)
 fleet_mix_losses = _summary_of("fleet-mix")(_losses)
+day = _summary_of("day")(_gaps)
+day_losses = _summary_of("day")(_losses)
 release, release_losses = fleet_mix, fleet_mix_losses  # As the page names them in a released fork.
 
 
@@ -209,6 +211,12 @@ def plain(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Case", "Run", "Seeds", "Mean gap", "Worst gap", "Most seconds"])
 
 
+@_summary_of("day-probes")
+def day_probes(runs: pd.DataFrame) -> pd.DataFrame:
+    table = runs.groupby("probe", sort=False, as_index=False)[["measured", "at_most"]].max().round(3)
+    return table.set_axis(["Measure", "Worst of its runs", "Target"], axis=1)
+
+
 @_summary_of("branch-price")
 def certificates(runs: pd.DataFrame) -> pd.DataFrame:
     faults = runs["faults"].map("{:.0f}".format, na_action="ignore").fillna("")
@@ -237,7 +245,10 @@ def _judged(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.assign(
         extra_vehicles=extra,
         matched=runs["feasible"] & ((extra < 0) | (extra == 0) & as_good),
-        tuned=[any(fnmatchcase(name, pattern) for pattern in patterns) for name in runs["instance"]],
+        tuned=[
+            any(fnmatchcase(name, pattern) or f"{suite}/{name}" == pattern for pattern in patterns)
+            for suite, name in zip(runs["suite"], runs["instance"], strict=True)
+        ],
     )
 
 

@@ -174,6 +174,24 @@ def pyvrp_on_its_own_file(path: Path) -> Search:
     return search
 
 
+def pyvrp_on_a_whole_day(path: Path, case: hfvrp.Case) -> Search:
+    """It publishes `multi-trip` and `prizes` too. Trucks leave as soon as they can, which costs nothing."""
+    import pyvrp
+
+    data, (vehicle,) = pyvrp.read(path, round_func="dimacs"), case.params.vehicles
+
+    def as_ours(route: pyvrp.Route) -> hfvrp.Route:
+        visits = route.schedule()[1:-1]
+        stops = ((case.customers[visit.idx] if visit.is_client() else case.depot).id for visit in visits)
+        return hfvrp.Route(vehicle, tuple(stops))
+
+    def search(seconds: float, seed: int) -> hfvrp.Plan:
+        best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed=seed, collect_stats=False).best
+        return hfvrp.Plan(tuple(map(as_ours, best.routes())))
+
+    return search
+
+
 def kayros_on_its_own_file(path: Path) -> Search:
     import kayros.io
 
@@ -194,4 +212,6 @@ def prepare(solver: str, instance: Instance, case: hfvrp.Case) -> Search:
         return kayros_on_its_own_file(instance.path)
     if instance.suite in ("depots", "fleet-mix"):
         return pyvrp_on_its_own_file(instance.path)
+    if instance.suite in ("multi-trip", "prizes"):
+        return pyvrp_on_a_whole_day(instance.path, case)
     return partial(PEERS[solver], of_benchmark(case))

@@ -10,15 +10,23 @@ from functools import partial
 from typing import Any
 
 from benchmarks.harness import arguments, measure
+from tests import days
 from tests.enumeration import MISSED, small_case_faults
 from tests.laws import lawful_case_faults
 
 SEEDS = {"without terms": 300, "with terms": 100, "with laws": 100}
+SEEDS |= {"whole days": 100, "paid charging": 100, "planned again": 100}
+WITHOUT_PROOFS = {
+    "with laws": lawful_case_faults,
+    "whole days": days.day_case_faults,
+    "paid charging": days.paid_charging_faults,
+    "planned again": days.replanning_faults,
+}
 
 
 def check(cases: str, seed: int) -> dict[str, Any]:
-    if cases == "with laws":
-        (has_plan, faults), proved = lawful_case_faults(seed), False
+    if cases in WITHOUT_PROOFS:
+        (has_plan, faults), proved = WITHOUT_PROOFS[cases](seed), False
     else:
         has_plan, proved, faults = small_case_faults(seed, cases == "with terms")
     row = {"cases": cases, "seed": seed, "has_plan": bool(has_plan), "found": MISSED not in faults}

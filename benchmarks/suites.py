@@ -125,6 +125,19 @@ def _fleet_mix() -> Iterator[Instance]:
         yield Instance("fleet-mix", row.instance, path, converters.fleet_mix, 20, ("pyvrp",), row.cost)
 
 
+def _priced_in_tenths(suite: str, seconds: float) -> Iterator[Instance]:
+    for path in sorted(FOLDER.glob(f"{suite}/*.vrp")):
+        cost = float(path.with_suffix(".sol").read_text().partition("Cost")[2].strip(": ").split()[0]) / 10
+        yield Instance(suite, path.stem, path, truncated, seconds, ("pyvrp",), cost)
+
+
+def _montoya() -> Iterator[Instance]:
+    """No peer has batteries. The references are hours without service, which is half an hour a customer."""
+    hours = pd.read_csv(FOLDER / "montoya/bks.txt", sep=r"\s+", header=None, index_col=0)[1]
+    for path in sorted(FOLDER.glob("montoya/*.xml")):
+        yield Instance("montoya", path.stem, path, hfvrp.load_case, 60, (), hours[path.stem])
+
+
 SUITES = {
     "solomon": _solomon,
     "homberger": _homberger,
@@ -136,4 +149,7 @@ SUITES = {
     "lera": _lera,
     "depots": _depots,
     "fleet-mix": _fleet_mix,
+    "multi-trip": partial(_priced_in_tenths, "multi-trip", 30),
+    "prizes": partial(_priced_in_tenths, "prizes", 60),
+    "montoya": _montoya,
 }

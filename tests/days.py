@@ -226,7 +226,7 @@ def _ways_on(case, name, old, waiting, now):
 
 
 def disrupted_day(seed, overrides=None):
-    """A plan made without two of the orders and before a jam, the case as it is now, and the time."""
+    """The case as it is now, a plan that was made before two orders and a jam were known, and the time."""
     rng = np.random.default_rng([seed, 9])
     calm = {"solver.replan.per_change": 0, "dispatch.use_all_vehicles": False, "windows.hard": False}
     case = day_case(seed, 6, overrides).with_overrides(calm | {"cold_chain.min_freshness": 0.9})

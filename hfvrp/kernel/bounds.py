@@ -115,7 +115,9 @@ def relaxed(problem: Problem, vehicle_type: int) -> Problem:
         # A detour saves waiting, so waiting may cost no more than the cheapest way to lose a minute.
         km_price = vehicles["use_per_km"][0] * vehicles["use_price"][0] + vehicles["upkeep"][0]
         driving = km_price * min(case.speed.speeds) / HOUR if problem.length is problem.km else 0.0
-        cheapest_minute = min(params["fee"] / problem.nodes["minutes_per_kwh"].max(), driving)
+        cheapest_minute = min(
+            case.params.charging.fee_per_kwh / problem.steps["minutes_per_kwh"].max(), driving
+        )
         params["wait_price"] = min(params["wait_price"], cheapest_minute / largest_stretch(problem))
         legs = problem.with_shortcuts
         if params["has_roads"]:  # A way past a charger has other rush hours, so only top speed is safe.
@@ -139,7 +141,9 @@ def cost_ceiling(problem: Problem) -> float:
     slowest = max(curve.top_speed / min(curve.speeds) for curve in problem.case.curves.values())
     minutes = 3 * count * problem.length.max() * params["best_pace"] * slowest
     minutes += (
-        nodes["ready"].max() + nodes["service"].sum() + count * battery * nodes["minutes_per_kwh"].max()
+        nodes["ready"].max()
+        + nodes["service"].sum()
+        + count * battery * problem.steps["minutes_per_kwh"].max()
     )
     use_when_full = vehicles["use_per_km"] + vehicles["use_per_kg_km"] * vehicles["capacity"]
     per_km = (use_when_full * vehicles["use_price"] + vehicles["upkeep"]).max()
@@ -149,5 +153,7 @@ def cost_ceiling(problem: Problem) -> float:
     per_minute += (
         (params["closed_kwh"] + params["open_kwh"]) * vehicles["cooling_price"] + vehicles["wage"]
     ).max()
-    per_customer = abs(vehicles["fixed_cost"]).max() + battery * params["fee"] + minutes * per_minute
+    per_customer = (
+        abs(vehicles["fixed_cost"]).max() + battery * problem.plugs["fee"].max() + minutes * per_minute
+    )
     return float(1 + 2 * count * (3 * problem.km.max() * per_km + per_customer))

@@ -6,10 +6,10 @@ This is the twin of `model/departure.py`.
 import numpy as np
 
 from hfvrp.kernel.bounds import price_per_km
-from hfvrp.kernel.compile import Record, index, inlined, subroutine
+from hfvrp.kernel.compile import Record, inlined, subroutine
 from hfvrp.kernel.driving import drive
 from hfvrp.kernel.problem import AT_BEST_TIME, NEVER, Problem
-from hfvrp.kernel.route import State, curve_of, departure, is_better, start, usual_departure
+from hfvrp.kernel.route import State, curve_of, departure, first_chance, is_better, round_departure, start
 from hfvrp.kernel.speed import UNTIL, step_at
 from hfvrp.kernel.terms import add_terms
 from hfvrp.kernel.workspace import Workspace
@@ -29,7 +29,7 @@ def follow(problem: Problem, work: Workspace, vehicle: Record, customers: np.nda
         work.stops[position] = work.plan[position].node
     stops = work.stops[: status.planned] if status.planned else customers
     if depart != depart:
-        depart = usual_departure(problem, vehicle, index(stops[0]))
+        depart = round_departure(problem, vehicle, stops)
     status.logged, status.effort = 0, status.effort + 1 + len(customers) // 4
     state = drive(problem, work, vehicle, stops, depart, True)
     return add_terms(problem, work, vehicle, state) if problem.params.has_terms else state
@@ -50,12 +50,12 @@ def at_best_time(
     depot = problem.nodes[vehicle.depot]
     latest = depot.ready + DAY
     for customer in customers:
-        latest = max(latest, problem.nodes[customer].ready + DAY)
+        latest = max(latest, max(problem.nodes[customer].ready, problem.releases[customer]) + DAY)
     if work.status.planned or work.status.logged == len(customers) + 2:  # Else the chargers may change.
         latest = min(latest, _latest_departure(problem, work, depot.due))
     latest = min(latest, depot.due)
     # But for terms, leaving before the first window needs it only adds waiting.
-    earliest = depot.ready if params.has_terms else best.depart
+    earliest = first_chance(problem, vehicle, customers) if params.has_terms else best.depart
     if params.only_duration_counts:
         # Leave as late as still gets the vehicle back as early. Only a change of speed can beat that.
         earliest = max(best.depart, _latest_departure(problem, work, best.time))
@@ -145,7 +145,7 @@ def _latest_departure(problem: Problem, work: Workspace, back_by: float) -> floa
     for position in range(work.status.logged - 2, -1, -1):
         stop, node = work.log[position], problem.nodes[work.log[position].node]
         time = departure(problem, stop.node, work.log[position + 1].node, time)
-        time -= stop.leave - max(stop.arrival, node.ready)
+        time -= stop.leave - max(stop.arrival, max(node.ready, stop.begin))
         time = min(time, node.due) if problem.params.hard else time
     return time
 
@@ -157,7 +157,8 @@ def _next_kink(problem: Problem, work: Workspace) -> float:
     for position in range(work.status.logged - 1, 0, -1):
         before, stop = work.log[position - 1], work.log[position]
         node = problem.nodes[stop.node]
-        time = node.ready if stop.arrival < node.ready - TOLERANCE else time - (stop.leave - stop.arrival)
+        ready = max(node.ready, stop.begin)
+        time = ready if stop.arrival < ready - TOLERANCE else time - (stop.leave - stop.arrival)
         time = min(time, node.due) if stop.arrival < node.due - TOLERANCE else time
         time = min(time, _next_step(problem, before.node, stop.node, stop.arrival))
         time = departure(problem, before.node, stop.node, time)

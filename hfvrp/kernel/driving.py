@@ -3,14 +3,17 @@
 import numpy as np
 
 from hfvrp.kernel.charging.amounts import amount
-from hfvrp.kernel.compile import Record, index, inlined
-from hfvrp.kernel.problem import Problem
+from hfvrp.kernel.compile import Record, index, inlined, subroutine
+from hfvrp.kernel.problem import RELOAD, Problem
 from hfvrp.kernel.route import (
     NO_CHARGER,
     State,
+    adding,
     battery_checked,
+    charging_minutes,
     finish,
     recharge,
+    reload,
     required_charger,
     serve,
     start,
@@ -31,6 +34,9 @@ def drive(
     _log(work, state, state, logs)
     for position in range(len(stops)):
         stop = index(stops[position])
+        if stop == RELOAD:
+            state = _go_and_reload(problem, work, vehicle, state, stops, position, bool(logs))
+            continue
         arrived = travel(problem, vehicle, state, stop)
         if logs and stop > problem.params.customers:
             arrived = battery_checked(vehicle, arrived)
@@ -49,10 +55,40 @@ def drive(
     return state
 
 
+@subroutine
+def _go_and_reload(
+    problem: Problem,
+    work: Workspace,
+    vehicle: Record,
+    state: State,
+    stops: np.ndarray,
+    position: int,
+    logs: bool,
+) -> State:
+    later, kwh, reloads = stops[position + 1 :], 0.0, 1
+    arrived = battery_checked(vehicle, travel(problem, vehicle, state, vehicle.depot))
+    if vehicle.charges_at_depot:
+        usual = 0.0 if problem.params.partial else np.inf
+        kwh = amount(
+            problem, vehicle, arrived, work.plan[position].wished if work.status.planned else usual, later
+        )
+    state = reload(problem, vehicle, arrived, later, kwh)
+    _log(work, arrived, state, logs)
+    if logs:
+        stay = max(
+            vehicle.reload_minutes, charging_minutes(problem, vehicle, vehicle.depot, arrived.charge, kwh)
+        )
+        work.log[work.status.logged - 1].begin = state.time - stay
+    for stop in later:
+        reloads += stop == RELOAD
+    return adding(state, 0.0, 1.0 * (reloads > vehicle.max_reloads))
+
+
 @inlined
 def _log(work: Workspace, arrived: State, left: State, logs: bool) -> None:
     if logs:
         entry = work.log[work.status.logged]
         entry.node, entry.arrival, entry.charge_on_arrival = arrived.node, arrived.time, arrived.charge
         entry.leave, entry.load, entry.charge = left.time, left.load, left.charge
+        entry.begin = 0.0
         work.status.logged += 1

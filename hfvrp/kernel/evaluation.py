@@ -4,12 +4,12 @@ import numpy as np
 
 from hfvrp.kernel.charging.amounts import amount
 from hfvrp.kernel.charging.choice import with_chargers
-from hfvrp.kernel.compile import Record, blank, index, inlined, kernel, subroutine
+from hfvrp.kernel.compile import Record, blank, inlined, kernel, subroutine
 from hfvrp.kernel.departure import at_best_time
 from hfvrp.kernel.driving import drive
 from hfvrp.kernel.linking import apart, link
 from hfvrp.kernel.problem import AT_BEST_TIME, Problem, Stops, Truck
-from hfvrp.kernel.route import State, usual_departure
+from hfvrp.kernel.route import State, round_departure
 from hfvrp.kernel.signals import Signals
 from hfvrp.kernel.terms import add_terms, term_calls
 from hfvrp.kernel.workspace import (
@@ -21,6 +21,7 @@ from hfvrp.kernel.workspace import (
     LOGGED,
     MEMO,
     PLANNED,
+    RIVAL,
     STATUS,
     Workspace,
 )
@@ -43,13 +44,15 @@ def evaluate_route(
 ) -> State:
     """Cost, loss, excess and departure of the best way found to serve `customers` in this order.
 
+    Any reloads are among them.
+
     `weight` is the price of a unit of lost satisfaction. A route that needs planned chargers and cannot come
     in under `limit` is reported as infeasible. A search meets a route again and again, so slow answers are
     remembered.
     """
     work.status.evaluations += 1
     if is_plain(problem, vehicle):
-        depart = usual_departure(problem, vehicle, index(customers[0]))
+        depart = round_departure(problem, vehicle, customers)
         return drive(problem, work, vehicle, customers, depart, False)
 
     key = _mixed(_mixed(np.uint64(1 + vehicle.type), np.float64(weight).view(np.uint64)), np.uint64(1))
@@ -63,7 +66,8 @@ def evaluate_route(
         entry.key, entry.limit = key, limit if vehicle.plans_chargers else np.inf
         entry.cost, entry.loss, entry.excess = state.cost, state.loss, state.excess
         entry.depart = state.depart
-    return State(vehicle.depot, entry.depart, np.nan, np.nan, np.nan, entry.cost, entry.loss, entry.excess)
+    cost, loss, excess = entry.cost, entry.loss, entry.excess
+    return State(vehicle.depot, entry.depart, np.nan, np.nan, np.nan, cost, loss, excess, np.nan)
 
 
 @inlined
@@ -79,7 +83,7 @@ def choose(
     """What `evaluate_route` remembers. Planned chargers, if there are any, are left in `work.plan`."""
     work.status.planned = 0
     direct = at_best_time(problem, work, vehicle, customers, weight)
-    if not vehicle.plans_chargers or (direct.excess == 0 and not work.has_shortcuts):
+    if not vehicle.plans_chargers or (direct.excess == 0 and not work.may_charge_at_will):
         return direct
     return with_chargers(problem, work, vehicle, customers, weight, limit, direct)
 
@@ -119,7 +123,11 @@ def workspace(
     params, signals, status = problem.params, signals or Signals(), blank(STATUS)
     plans = bool(problem.vehicles["plans_chargers"].any())
     is_slow = has_choices(problem)
-    gaps, in_gap = 1 + (longest or params["customers"]), min(CHARGERS_IN_GAP, problem.chargers.shape[1])
+    gaps = 1 + (longest or params["customers"] + problem.vehicles["max_reloads"].max())
+    in_gap, factor = min(CHARGERS_IN_GAP, problem.chargers.shape[1]), breadth * problem.steps.shape[1]
+    is_small = params["customers"] <= MOST_EXACT
+    # A detour to a charger is a way to pass time, where waiting is dear.
+    at_will = problem.vehicles["charges_at_depot"].any() or (plans and is_small and params["wait_price"] > 0)
     log, stops = np.zeros(2 + gaps * (1 + max(1, in_gap * plans)), LOGGED), gaps * (1 + in_gap) * plans
     optimistic = problem.with_shortcuts if plans else problem
     work = Workspace(
@@ -129,17 +137,20 @@ def workspace(
         best_plan=np.zeros(stops, PLANNED),
         stops=np.zeros(stops, np.int32),
         labels=np.zeros(
-            (2 + gaps * (LABELS_AT_CUSTOMER + in_gap * LABELS_AT_CHARGER)) * breadth * plans, LABEL
+            (3 + gaps * (LABELS_AT_CUSTOMER + in_gap * LABELS_AT_CHARGER)) * factor * plans, LABEL
         ),
         breadth=breadth,
+        labels_factor=factor,
+        rivals=np.zeros(1 + problem.plugs["kind"].max(), RIVAL),
         ahead=np.zeros(gaps, AHEAD),
         optimistic=optimistic,
         has_shortcuts=int(optimistic is not problem),
+        may_charge_at_will=int(at_will or optimistic is not problem),
         memo=np.zeros(MEMO_SIZE if is_slow else 1, MEMO),
         calls=term_calls(problem, log, signals),
         out_of_time=signals.out_of_time,
     )
-    set_precision(problem, status, is_exact=params["customers"] <= MOST_EXACT)
+    set_precision(problem, status, is_exact=is_small)
     needs = {choose: is_slow, with_chargers: plans, amount: plans, add_terms: params["has_terms"]}
     for function in filter(needs.get, needs):
         link(function)

@@ -9,6 +9,7 @@ import numba
 import numpy as np
 import pandas as pd
 
+from hfvrp.kernel.charging.plugs import plug_tables
 from hfvrp.kernel.compile import Record, record, records
 from hfvrp.kernel.speed import speed_tables
 from hfvrp.kernel.structs import Struct
@@ -18,6 +19,7 @@ from hfvrp.model.parameters import Parameters, Vehicle
 from hfvrp.model.units import HOUR, SHARE_TOLERANCE, TOLERANCE
 
 AT_OPENING, FOR_FIRST_WINDOW, AT_BEST_TIME = range(3)
+RELOAD = 0  # Among a route's stops, whichever depot its vehicle has.
 NEVER = 1e15  # Stands in for an open-ended time, so that sums and table look-ups stay finite.
 
 NODE = record(
@@ -29,7 +31,6 @@ NODE = record(
     shelf_life=float,  # Minutes on board before freshness falls below the customer's floor.
     volume=float,
     pickup_volume=float,
-    minutes_per_kwh=float,  # At a charger.
 )
 VEHICLE = record(
     type=int,  # Its place in the parameters.
@@ -37,6 +38,9 @@ VEHICLE = record(
     depot=int,
     electric=bool,
     plans_chargers=bool,
+    charges_at_depot=bool,  # During a reload.
+    max_reloads=int,
+    reload_minutes=float,
     capacity=float,
     capacity_m3=float,
     longest_shift=float,  # Minutes.
@@ -62,6 +66,8 @@ PARAMS = record(
     has_volumes=bool,
     has_roads=bool,
     has_terms=bool,
+    has_rounds=bool,  # Reloads, or goods that are released late.
+    has_prizes=bool,
     steps=bool,  # Speeds change in steps.
     pace=float,  # Minutes for a unit of `Problem.length` at constant speed, or 0 if speed varies.
     best_pace=float,  # The same at top speed.
@@ -72,13 +78,13 @@ PARAMS = record(
     spoilage_price=float,  # Per kg and minute on board.
     closed_kwh=float,  # Per minute.
     open_kwh=float,
-    fee=float,
     best_minutes_per_kwh=float,  # At the fastest charger.
     # What shortcuts may assume. `_assumptions` says when each holds.
     only_duration_counts=bool,
     time_is_free=bool,
     load_is_free=bool,
-    chargers_are_alike=bool,
+    plugs_are_alike=bool,
+    time_follows_km=bool,
 )
 
 # For the annotations of functions that are compiled `apart`, which must declare their types.
@@ -96,6 +102,10 @@ class Problem(Struct):
     curves: np.ndarray
     speed_table: np.ndarray
     chargers: np.ndarray  # For each node, all chargers from the nearest to the farthest.
+    plugs: np.ndarray
+    steps: np.ndarray  # Of each plug's charging curve.
+    releases: np.ndarray
+    prizes: np.ndarray  # Infinite where an order must be served.
     case: Case
 
     @cached_property
@@ -142,6 +152,10 @@ def pack(case: Case) -> Problem:
     )
     first_charger = 1 + len(case.customers)
     by_distance = np.argsort(km[:, first_charger : first_charger + len(case.chargers)], axis=1, kind="stable")
+    plugs, steps = plug_tables(case, nodes)
+    rates = steps["minutes_per_kwh"]
+    timing["best_minutes_per_kwh"] = rates[rates > 0].min() if rates.any() else 0.0
+    timing["plugs_are_alike"] = not plugs["kind"].any() and steps.shape[1] == 1
     return Problem(
         records(PARAMS, [_params(case, vehicles) | timing])[0],
         records(NODE, [_node(node, params) for node in nodes]),
@@ -151,6 +165,10 @@ def pack(case: Case) -> Problem:
         road,
         *speed_tables(curves, "steps" if pace else params.speed_shape),
         np.ascontiguousarray(first_charger + by_distance, dtype=np.int32),
+        plugs,
+        steps,
+        np.array([node.release * (node.kind == "customer") for node in nodes], float),
+        np.array([node.prize for node in nodes], float),
         case,
     )
 
@@ -192,7 +210,6 @@ def _node(node: Node, params: Parameters) -> dict[str, float]:
         "ready": 0.0 if is_charger else node.ready,
         "due": NEVER if is_charger else min(node.due, NEVER),
         "shelf_life": _shelf_life(node, params),
-        "minutes_per_kwh": HOUR / node.power_kw if is_charger else 0.0,
     }
 
 
@@ -202,12 +219,17 @@ def _vehicle(case: Case, nodes: list[Node], number: int, vehicle: Vehicle) -> di
     carbon_per_kwh = prices.carbon_per_kg * emissions.grid_kg_per_kwh
     per_litre = prices.fuel_per_l + prices.carbon_per_kg * emissions.fuel_kg_per_l
     litres = vehicle.cooling_l_per_kwh
+    at_depot = vehicle.electric and vehicle.max_reloads > 0 and case.depot_of(vehicle).id in case.plugs
     return {
         "type": number,
         "available": vehicle.count,
         "depot": [node.id for node in nodes].index(case.depot_of(vehicle).id),
         "electric": vehicle.electric,
-        "plans_chargers": vehicle.electric and params.charging.policy == "planned" and bool(case.chargers),
+        "plans_chargers": at_depot
+        or (vehicle.electric and params.charging.policy == "planned" and bool(case.chargers)),
+        "charges_at_depot": at_depot,
+        "max_reloads": min(vehicle.max_reloads, len(case.customers)),
+        "reload_minutes": vehicle.reload_minutes,
         "capacity": vehicle.capacity_kg,
         "capacity_m3": vehicle.capacity_m3 or math.inf,
         "longest_shift": (vehicle.max_hours or math.inf) * HOUR,
@@ -238,6 +260,8 @@ def _params(case: Case, vehicles: np.ndarray) -> dict[str, Any]:
         "partial": charging.policy == "planned" and charging.partial,
         "has_volumes": np.isfinite(vehicles["capacity_m3"]).any(),
         "has_terms": bool(case.arguments),
+        "has_rounds": case.has_reloads or any(customer.release for customer in case.customers),
+        "has_prizes": case.has_prizes,
         "steps": params.speed_shape == "steps",
         "wait_price": windows.early_per_hour / HOUR,
         "late_price": windows.late_per_hour / HOUR,
@@ -246,14 +270,12 @@ def _params(case: Case, vehicles: np.ndarray) -> dict[str, Any]:
         "spoilage_price": params.prices.goods_per_kg * cold.spoilage_per_hour / HOUR,
         "closed_kwh": cold.closed_kw / HOUR,
         "open_kwh": cold.open_kw / HOUR,
-        "fee": charging.fee_per_kwh,
-        "best_minutes_per_kwh": min((HOUR / charger.power_kw for charger in case.chargers), default=0.0),
     }
 
 
 def _assumptions(case: Case, vehicles: np.ndarray) -> dict[str, Any]:
     """A user's term may depend on anything, so under terms nothing is assumed."""
-    cold, powers = case.params.cold_chain, {charger.power_kw for charger in case.chargers}
+    cold = case.params.cold_chain
     # Of a feasible route's times, only the minutes from departure to return have a price or a limit.
     only_duration_counts = not (
         case.arguments or case.allows_lateness or case.params.windows.early_per_hour or cold.spoilage_per_hour
@@ -264,6 +286,5 @@ def _assumptions(case: Case, vehicles: np.ndarray) -> dict[str, Any]:
         "only_duration_counts": only_duration_counts,
         "time_is_free": only_duration_counts and not duration_counts,  # Windows limit a route, and no more.
         "load_is_free": not (case.arguments or vehicles["use_per_kg_km"].any()),  # The same for capacity.
-        # They differ only in km: all have one power, and a leg's time follows from its km.
-        "chargers_are_alike": case.minutes is None and case.roads is None and len(powers) < 2,
+        "time_follows_km": case.minutes is None and case.roads is None,
     }

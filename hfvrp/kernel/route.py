@@ -1,14 +1,14 @@
 """The steps of a route: the fast twin of `model/trip.py`, `costs.py` and `rules.py`.
 
-Every solver moves a vehicle by five verbs: `start`, `travel`, `serve`, `recharge` and `finish`.
+Every solver moves a vehicle by six verbs: `start`, `travel`, `serve`, `recharge`, `reload` and `finish`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hfvrp.kernel.compile import Record, inlined, subroutine
-from hfvrp.kernel.problem import AT_OPENING, NEVER, Problem
+from hfvrp.kernel.compile import Record, index, inlined, subroutine
+from hfvrp.kernel.problem import AT_OPENING, NEVER, RELOAD, Problem
 from hfvrp.kernel.speed import along_smooth_curve, along_steps
 from hfvrp.model.units import TOLERANCE
 
@@ -26,17 +26,28 @@ class State(NamedTuple):
     cost: float
     loss: float  # Satisfaction lost, summed over customers.
     excess: float  # By how much rules are broken, in minutes, kg and kWh. Zero if feasible.
+    loaded: float  # When its round left the depot.
 
 
 @inlined
 def start(problem: Problem, vehicle: Record, stops: np.ndarray, depart: float) -> State:
-    load = 0.0
-    for stop in stops:
-        load += problem.nodes[stop].delivery
+    load = _load_of_round(problem, stops)
     excess = overshoot(load, vehicle.capacity)
     if problem.params.has_volumes:
         excess += excess_volume(problem, vehicle, stops)
-    return State(vehicle.depot, depart, depart, load, vehicle.battery, vehicle.fixed_cost, 0.0, excess)
+    return State(
+        vehicle.depot, depart, depart, load, vehicle.battery, vehicle.fixed_cost, 0.0, excess, depart
+    )
+
+
+@inlined
+def _load_of_round(problem: Problem, stops: np.ndarray) -> float:
+    load = 0.0
+    for stop in stops:
+        if stop == RELOAD:
+            break
+        load += problem.nodes[np.uint32(stop)].delivery
+    return load
 
 
 @inlined
@@ -47,9 +58,8 @@ def travel(problem: Problem, vehicle: Record, state: State, node: int) -> State:
     cooling = problem.params.closed_kwh * (time - state.time)
     cost = state.cost + use * vehicle.use_price + cooling * vehicle.cooling_price
     cost += km * vehicle.upkeep + (time - state.time) * vehicle.wage
-    return State(
-        node, state.depart, time, state.load, state.charge - use - cooling, cost, state.loss, state.excess
-    )
+    charge = state.charge - use - cooling
+    return State(node, state.depart, time, state.load, charge, cost, state.loss, state.excess, state.loaded)
 
 
 @inlined
@@ -60,25 +70,55 @@ def serve(problem: Problem, vehicle: Record, state: State) -> State:
     cooling = params.closed_kwh * wait + params.open_kwh * customer.service
     cost = state.cost + cooling * vehicle.cooling_price + wait * params.wait_price + late * params.late_price
     cost += (
-        params.spoilage_price * customer.delivery * (leave - state.depart)
+        params.spoilage_price * customer.delivery * (leave - state.loaded)
         + (leave - state.time) * vehicle.wage
     )
     load = state.load - customer.delivery + customer.pickup
     loss, excess = state.loss, state.excess + overshoot(load, vehicle.capacity)
-    excess += max(0.0, begin - state.depart - customer.shelf_life)
+    excess += max(0.0, begin - state.loaded - customer.shelf_life)
     if late > 0:
         loss += lost_satisfaction(problem, late)
         excess += overshoot(late, 0.0) if params.hard else 0.0
-    return State(state.node, state.depart, leave, load, state.charge - cooling, cost, loss, excess)
+    return State(
+        state.node, state.depart, leave, load, state.charge - cooling, cost, loss, excess, state.loaded
+    )
 
 
 @inlined
 def recharge(problem: Problem, vehicle: Record, state: State, charger: int, kwh: float) -> State:
-    params, minutes = problem.params, kwh * problem.nodes[charger].minutes_per_kwh
-    cost = state.cost + kwh * params.fee + minutes * params.closed_kwh * vehicle.cooling_price
+    minutes = charging_minutes(problem, vehicle, charger, state.charge, kwh)
+    return plugged_in(problem, vehicle, state, charger, kwh, minutes)
+
+
+@inlined
+def plugged_in(
+    problem: Problem, vehicle: Record, state: State, charger: int, kwh: float, minutes: float
+) -> State:
+    node, depart, time, load, charge, cost, loss, excess, loaded = state
+    cost += kwh * problem.plugs[charger].fee + minutes * problem.params.closed_kwh * vehicle.cooling_price
     cost += minutes * vehicle.wage
-    time, charge = state.time + minutes, state.charge + kwh
-    return State(state.node, state.depart, time, state.load, charge, cost, state.loss, state.excess)
+    return State(node, depart, time + minutes, load, charge + kwh, cost, loss, excess, loaded)
+
+
+@subroutine
+def charging_minutes(problem: Problem, vehicle: Record, plug: int, charge: float, kwh: float) -> float:
+    minutes = done = 0.0
+    for number in range(problem.steps.shape[1] if kwh > 0 else 0):
+        step = problem.steps[plug, number]
+        part = max(0.0, min(kwh, step.until * vehicle.battery - charge) - done)
+        minutes, done = minutes + part * step.minutes_per_kwh, done + part
+    return minutes
+
+
+@subroutine
+def reload(problem: Problem, vehicle: Record, state: State, later: np.ndarray, kwh: float) -> State:
+    """At the depot: load the next round of the `later` stops, and meanwhile charge `kwh`."""
+    node, depart, time, _, charge, cost, loss, excess, _ = state
+    stay = max(vehicle.reload_minutes, charging_minutes(problem, vehicle, node, charge, kwh))
+    leave, load = max(time + stay, round_departure(problem, vehicle, later)), _load_of_round(problem, later)
+    cost += kwh * problem.plugs[node].fee + (leave - time) * vehicle.wage
+    excess += overshoot(load, vehicle.capacity)
+    return State(node, depart, leave, load, charge + kwh, cost, loss, excess, leave)
 
 
 @inlined
@@ -133,6 +173,24 @@ def usual_departure(problem: Problem, vehicle: Record, first: int) -> float:
 
 
 @inlined
+def round_departure(problem: Problem, vehicle: Record, stops: np.ndarray) -> float:
+    """The usual departure of the round with which `stops` begin, but not before its goods are released."""
+    usual = usual_departure(problem, vehicle, index(stops[0]))
+    return max(usual, first_chance(problem, vehicle, stops)) if problem.params.has_rounds else usual
+
+
+@subroutine
+def first_chance(problem: Problem, vehicle: Record, stops: np.ndarray) -> float:
+    """When the depot is open, and the goods of that round are there."""
+    time = problem.nodes[vehicle.depot].ready
+    for stop in stops:
+        if stop == RELOAD:
+            break
+        time = max(time, problem.releases[stop])
+    return time
+
+
+@inlined
 def deadline(problem: Problem, vehicle: Record, depart: float) -> float:
     """When a vehicle must be back: its depot closes, or its shift ends."""
     return min(problem.nodes[vehicle.depot].due, depart + vehicle.longest_shift)
@@ -141,11 +199,12 @@ def deadline(problem: Problem, vehicle: Record, depart: float) -> float:
 @subroutine
 def excess_volume(problem: Problem, vehicle: Record, stops: np.ndarray) -> float:
     """How far the fullest moment is over the limit. It is counted in kg, as the same share of capacity."""
-    picked = peak = 0.0
+    picked = peak = fullest = 0.0
     for stop in stops:
-        picked += problem.nodes[stop].pickup_volume
-        peak = max(peak + problem.nodes[stop].volume, picked)
-    return overshoot(peak, vehicle.capacity_m3) * vehicle.capacity / vehicle.capacity_m3
+        picked = 0.0 if stop == RELOAD else picked + problem.nodes[stop].pickup_volume
+        peak = 0.0 if stop == RELOAD else max(peak + problem.nodes[stop].volume, picked)
+        fullest = max(fullest, peak)
+    return overshoot(fullest, vehicle.capacity_m3) * vehicle.capacity / vehicle.capacity_m3
 
 
 @inlined
@@ -158,7 +217,9 @@ def carrying(vehicle: Record, state: State, kg: float, km: float) -> State:
     """The state as it would be if `kg` more had been on board for the last `km`."""
     use = vehicle.use_per_kg_km * kg * km
     load, charge, cost = state.load + kg, state.charge - use, state.cost + use * vehicle.use_price
-    return State(state.node, state.depart, state.time, load, charge, cost, state.loss, state.excess)
+    return State(
+        state.node, state.depart, state.time, load, charge, cost, state.loss, state.excess, state.loaded
+    )
 
 
 @inlined
@@ -168,8 +229,8 @@ def overshoot(value: float, limit: float) -> float:
 
 @inlined
 def adding(state: State, cost: float, excess: float) -> State:
-    cost, excess = state.cost + cost, state.excess + excess
-    return State(state.node, state.depart, state.time, state.load, state.charge, cost, state.loss, excess)
+    node, depart, time, load, charge, so_far, loss, broken, loaded = state
+    return State(node, depart, time, load, charge, so_far + cost, loss, broken + excess, loaded)
 
 
 @inlined

@@ -152,7 +152,15 @@ def insertion_cost(
     depart = usual if position == 0 else visits[0].leave
     same_departure, time = depart == visits[0].leave, before.leave if position else depart
     state = State(
-        index(stops[position]), depart, time, before.load, before.charge, before.cost, before.loss, 0.0
+        index(stops[position]),
+        depart,
+        time,
+        before.load,
+        before.charge,
+        before.cost,
+        before.loss,
+        0.0,
+        depart,
     )
     state = carrying(vehicle, state, node.delivery, before.km)
 

@@ -78,9 +78,8 @@ def add_terms(problem: Problem, work: Workspace, vehicle: Truck, state: State) -
 @inlined
 def _describe_trip(problem: Problem, work: Workspace, vehicle: Record) -> None:
     params, trip, rows, count = problem.params, work.calls.trip, work.calls.rows, work.status.logged
-    depart, volume, customers, km, use, service = work.log[0].leave, 0.0, 0, 0.0, 0.0, 0.0
+    loaded, volume, customers, km, use, service, at_depot = 0.0, 0.0, 0, 0.0, 0.0, 0.0, 0.0
     for stop in work.log[:count]:
-        volume += problem.nodes[stop.node].volume
         customers += 0 < stop.node <= params.customers
     trip.first_delivery = trip.last_delivery = 1 if customers == count - 2 else count
 
@@ -92,8 +91,14 @@ def _describe_trip(problem: Problem, work: Workspace, vehicle: Record) -> None:
         freshness, satisfaction = np.nan, np.nan
         if is_customer:
             begin, late = max(arrival, node.ready), max(0.0, arrival - node.due)
-            leave, freshness = begin + node.service, np.exp(-params.spoilage_rate * (begin - depart))
+            leave, freshness = begin + node.service, np.exp(-params.spoilage_rate * (begin - loaded))
             satisfaction = 1 - lost_satisfaction(problem, late)
+        elif stop.node == vehicle.depot and position < count - 1:
+            loaded, at_depot, volume = stop.leave, at_depot + leave - arrival, 0.0
+            for later in work.log[position + 1 : count if params.has_volumes else 0]:
+                if later.node == vehicle.depot:
+                    break
+                volume += problem.nodes[later.node].volume
         volume += node.pickup_volume - node.volume
         km, service = km + leg, service + node.service
         use += leg * (vehicle.use_per_km + vehicle.use_per_kg_km * before.load)
@@ -116,7 +121,7 @@ def _describe_trip(problem: Problem, work: Workspace, vehicle: Record) -> None:
     minutes = rows[count - 1, ARRIVAL] - rows[0, ARRIVAL]
     trip.type, trip.visits, trip.depart, trip.km = vehicle.type, count, rows[0, ARRIVAL], km
     trip.hours, trip.driving_use = minutes / HOUR, use
-    trip.refrigeration_kwh = params.closed_kwh * (minutes - service) + params.open_kwh * service
+    trip.refrigeration_kwh = params.closed_kwh * (minutes - service - at_depot) + params.open_kwh * service
 
 
 @inlined

@@ -5,7 +5,7 @@ import numpy as np
 from hfvrp.kernel.compile import Record, kernel
 from hfvrp.kernel.departure import follow
 from hfvrp.kernel.evaluation import choose, evaluate_each, has_choices, set_precision, workspace
-from hfvrp.kernel.problem import AT_BEST_TIME, Problem, kernel_order
+from hfvrp.kernel.problem import AT_BEST_TIME, RELOAD, Problem, kernel_order
 from hfvrp.kernel.route import State
 from hfvrp.kernel.signals import Signals
 from hfvrp.kernel.workspace import Workspace
@@ -42,7 +42,7 @@ class Planner:
 
     def __init__(self, problem: Problem, signals: Signals | None = None) -> None:
         self.problem, self.case, self.nodes = problem, problem.case, kernel_order(problem.case)
-        self.numbers = {node.id: number for number, node in enumerate(self.nodes)}
+        self.numbers = {node.id: RELOAD if node.kind == "depot" else n for n, node in enumerate(self.nodes)}
         self.signals = Signals(notes=signals.notes if signals else {})  # It is never out of time.
         self.work = workspace(problem, self.signals, FINAL_BREADTH, longest=50)
         _follow(problem, self.work, problem.vehicles[0], np.ones(1, np.int32), np.nan)
@@ -53,7 +53,7 @@ class Planner:
         Only a front's cheapest plan gets exact departures. They take time, and would move its other plans.
         """
         if len(tours.ends):
-            check_customers(tours.customers, len(self.case.customers))
+            check_customers(tours.customers[tours.customers != RELOAD], len(self.case.customers))
         routes = sorted(tours.routes(), key=lambda route: (route[0], route[1].tolist()))
         return Plan(tuple(self._route(*route, float(weight), is_cheapest) for route in routes))
 
@@ -66,7 +66,8 @@ class Planner:
         self.work.status["planned"] = planned = len(stops) * vehicle["plans_chargers"]
         if planned:
             self.work.plan["node"][:planned] = stops
-            self.work.plan["wished"][:planned][is_charger] = -np.array(route.charge_kwh or np.inf, float)
+            is_plug = is_charger | ((stops == RELOAD) & vehicle["charges_at_depot"])
+            self.work.plan["wished"][:planned][is_plug] = -np.array(route.charge_kwh or np.inf, float)
         depart = float(route.departures[0]) if route.departures else np.nan
         return _follow(self.problem, self.work, vehicle, stops[~is_charger], depart), self._logged_stops()
 
@@ -78,8 +79,8 @@ class Planner:
             depart = self._choose(vehicle, customers, weight, exactly=is_cheapest and not weight).depart
         depart = _follow(problem, self.work, vehicle, customers, depart).depart
         amounts, log = None, self.work.log[1 : self.work.status["logged"] - 1]
-        if self.work.status["planned"] and problem.params["partial"]:
-            charges = log[log["node"] > len(self.case.customers)]
+        charges = log[[self.nodes[node].id in self.case.plugs for node in log["node"]]]
+        if vehicle["plans_chargers"] and problem.params["partial"] and len(charges):
             amounts = tuple((charges["charge"] - charges["charge_on_arrival"]).tolist())
         own_time = depart if params.dispatch.departure == "best" else None
         return Route(list(params.vehicles)[vehicle_type], self._logged_stops(), own_time, amounts)

@@ -8,13 +8,22 @@ from hfvrp.kernel.structs import Struct
 
 LABELS_AT_CUSTOMER, LABELS_AT_CHARGER, CHARGERS_IN_GAP = 32, 8, 12
 
-LOGGED = record(node=int, arrival=float, leave=float, load=float, charge_on_arrival=float, charge=float)
+LOGGED = record(
+    node=int,
+    arrival=float,
+    begin=float,  # Only of a reload: the latest arrival that would leave as early.
+    leave=float,
+    load=float,
+    charge_on_arrival=float,
+    charge=float,
+)
 # A stop of a route with planned chargers. A charger gives at least the kWh `wished`, or infinite: all.
 PLANNED = record(node=int, wished=float)
 LABEL = record(
     node=int,
     parent=int,
     depart=float,
+    loaded=float,
     time=float,
     load=float,
     charge=float,
@@ -23,10 +32,14 @@ LABEL = record(
     value=float,  # Cost and weighted loss.
     charger=int,  # The last one visited.
     spare=float,  # kWh that it could still have given.
+    minutes_per_kwh=float,  # Of that spare.
+    price=float,  # Of a kWh of it, with its time.
+    taken=float,  # kWh taken here at once.
     drawn=float,  # kWh drawn on the parent's spare to get here.
 )
 # The least that lies ahead of arriving at a customer, and the kWh for it without any charger.
 AHEAD = record(latest=float, km=float, minutes=float, kwh=float, enough=float)
+RIVAL = record(km=float, length=float)  # The best so far among the chargers of one kind in a gap.
 MEMO = record(key=np.uint64, cost=float, loss=float, excess=float, depart=float, limit=float)
 STATUS = record(
     logged=int,  # Stops in `log`, the depot at both ends included.
@@ -56,11 +69,14 @@ class Workspace(Struct):
     plan: np.ndarray  # The route being tried with planned chargers.
     best_plan: np.ndarray
     stops: np.ndarray  # The nodes of `plan` alone.
-    labels: np.ndarray
-    breadth: int  # A factor on the number of labels kept.
+    labels: np.ndarray  # The last one is the label that is being made.
+    breadth: int  # 1 in a search, and more for a closer look.
+    labels_factor: int  # On the number of labels kept: the breadth, and more under charging curves.
+    rivals: np.ndarray
     ahead: np.ndarray
     optimistic: Problem  # With shortcuts past chargers, where a plan may take them.
     has_shortcuts: int
+    may_charge_at_will: int  # Whether charging may pay, or be done, where the battery would last.
     memo: np.ndarray
     calls: TermCalls
     out_of_time: np.ndarray

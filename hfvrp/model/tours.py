@@ -13,7 +13,7 @@ Tour = tuple[int, Stops]  # A vehicle type and its customers. Chargers and times
 
 
 class Tours(NamedTuple):
-    """The customers' numbers, route after route."""
+    """The customers' numbers, route after route. Only the compiled search writes reloads too, each as a 0."""
 
     customers: np.ndarray
     ends: np.ndarray  # Where each route ends in `customers`.
@@ -41,11 +41,16 @@ def check_customers(customers: np.ndarray, last: int) -> None:
         raise ValueError(f"customers are numbered from 1 to {last}, and none may come twice: {customers}")
 
 
-def to_tours(case: Case, plan: Plan) -> Tours:
+def to_tours(case: Case, plan: Plan, keeps_reloads: bool = False) -> Tours:
     """The routes of `plan` that serve someone. A customer who comes twice keeps the first visit."""
     unserved = {customer.id: number for number, customer in enumerate(case.customers, start=1)}
-    names = list(case.params.vehicles)
-    return Tours.of(
-        (names.index(route.vehicle), [unserved.pop(stop) for stop in route.stops if stop in unserved])
-        for route in plan.routes
-    )
+    names, tours = list(case.params.vehicles), []
+    for route in plan.routes:
+        stops: list[int] = []
+        for stop in route.stops:
+            if stop in unserved:
+                stops.append(unserved.pop(stop))
+            elif keeps_reloads and case.node[stop].kind == "depot" and stops and stops[-1]:
+                stops.append(0)
+        tours.append((names.index(route.vehicle), np.trim_zeros(stops)))
+    return Tours.of(tours)

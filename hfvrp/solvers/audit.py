@@ -9,6 +9,7 @@ import numpy as np
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.tours import Planner
 from hfvrp.model.case import Case
+from hfvrp.model.departure import earliest_departure
 from hfvrp.model.evaluation import evaluate_route
 from hfvrp.model.plan import Plan, Route
 from hfvrp.model.tours import Tours, to_tours
@@ -58,14 +59,18 @@ def _first_difference(planner: Planner, routes: Iterable[Route]) -> str:
 def _difference(planner: Planner, route: Route) -> str:
     case = planner.case
     customers = [stop for stop in route.stops if case.node[stop].kind == "customer"]
-    reloads = any(case.node[stop].kind == "depot" for stop in route.stops)
-    if reloads or not customers or len(set(customers)) < len(customers):
+    if not customers or len(set(customers)) < len(customers):
         return ""  # No kernel makes such a route.
+    route = replace(route, depart=next(iter(route.departures), None))  # Its later rounds leave by the rule.
     trip, costs, broken = evaluate_route(case, route)
     leaves_at_will = case.params.dispatch.departure == "best"
     state, stops = planner.follow(replace(route, depart=trip.depart) if leaves_at_will else route)
     charges_at_will = stops != route.stops or route.charge_kwh
-    if trip.depart < trip.visits[0].node.ready or (charges_at_will and "charging_rule" in dict(broken)):
+    if (
+        trip.depart < earliest_departure(trip)
+        or "reloads" in dict(broken)
+        or (charges_at_will and "charging_rule" in dict(broken))
+    ):
         return ""  # Nor such a one, though a user's start may have it.
     if stops != route.stops:
         return f"in chargers, since the compiled one stops at {' '.join(stops)}"

@@ -20,6 +20,8 @@ def kernel_serves(case: Case, task: Task) -> bool:
 
 
 def pricer_for(case: Case, task: Task) -> Pricer:
+    if not task.why_plain and (case.has_reloads or case.has_prizes):
+        task.why_plain = "only the default algorithm is compiled for reloads and prizes"
     if not kernel_serves(case, task):
         return Pricer(case)
     from hfvrp.solvers.kernel_pricing import KernelPricer

@@ -130,8 +130,8 @@ class Pricer:
     def on_trucks(self, tours: list[Tour]) -> list[Tour]:
         return sorted(tour for tour in tours if tour[0] != self.courier)
 
-    def tours_of(self, plan: Plan) -> Tours:
-        return to_tours(self.case, plan)
+    def tours_of(self, plan: Plan, keeps_reloads: bool = False) -> Tours:
+        return to_tours(self.case, plan, keeps_reloads)
 
     def fixed_cost(self, vehicle_type: int) -> float:
         return self.vehicles[vehicle_type].fixed_cost + sum(term.at_least for term in self.case.arguments)

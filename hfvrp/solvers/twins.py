@@ -7,7 +7,6 @@ change a function together with its twin, record that with `python -m hfvrp.solv
 import hashlib
 import inspect
 import json
-import math
 import re
 from collections.abc import Iterator
 from functools import cache
@@ -42,16 +41,6 @@ def why_plain(case: Case) -> str:
             return (
                 f"the case has the {'law' if term.scope == 'law' else 'term of the whole plan'} '{term.name}'"
             )
-    has_fees = any(not math.isnan(case.node[name].fee_per_kwh) for name in case.plugs)
-    beyond_kernel = {
-        "reloads": any(vehicle.count and vehicle.max_reloads for vehicle in case.params.vehicles.values()),
-        "goods that are released late": any(customer.release for customer in case.customers),
-        "orders that may be left out": case.has_prizes,
-        "charging curves": "curve" in case.nodes and bool(case.params.charging.curves),
-        "chargers with fees of their own": has_fees,
-    }
-    for feature in filter(beyond_kernel.get, beyond_kernel):
-        return f"the case has {feature}"
     return next((f"{name} was edited" for name in edits("hfvrp.model")), "")
 
 

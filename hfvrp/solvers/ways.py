@@ -142,7 +142,7 @@ class Driver:
         for leg, own in enumerate(detours[self.fixed_stops :], start=self.fixed_stops):
             for choice in own.argsort(kind="stable")[:choices]:
                 stops = (*route.stops[:leg], case.chargers[choice].id, *route.stops[leg:])
-                yield own[choice], leg, Route(route.vehicle, stops, route.depart)
+                yield own[choice], leg, replace(route, stops=stops, charge_kwh=None)
 
     def _best_timed(self, best: Way) -> Way:
         """Try departures through the day, and close in on the best. Thoroughly, that is to a second."""

@@ -1,11 +1,11 @@
-"""How much a planned charger gives: what is wished, or more if the next stretch needs it."""
+"""How much a charger or a reload gives: what is wished, or more if the next stretch needs it."""
 
 import numpy as np
 
 from hfvrp.kernel.compile import Record, index, inlined
 from hfvrp.kernel.linking import apart
-from hfvrp.kernel.problem import Problem, Stops, Truck
-from hfvrp.kernel.route import State, recharge, serve, travel
+from hfvrp.kernel.problem import RELOAD, Problem, Stops, Truck
+from hfvrp.kernel.route import State, recharge, reload, serve, travel
 from hfvrp.model.units import TOLERANCE
 
 MOST_ROUNDS = 20
@@ -18,7 +18,10 @@ def amount(problem: Problem, vehicle: Truck, arrived: State, wished: float, late
     kwh = min(abs(wished), room)
     # Refrigeration makes the need depend on the time spent charging, so settle it in a few rounds.
     for _ in range(0 if np.signbit(wished) or wished == np.inf else MOST_ROUNDS):
-        charged = recharge(problem, vehicle, arrived, arrived.node, kwh)
+        if arrived.node == vehicle.depot:
+            charged = reload(problem, vehicle, arrived, later, kwh)
+        else:
+            charged = recharge(problem, vehicle, arrived, arrived.node, kwh)
         left, is_last = _left_at_next_charger(problem, vehicle, charged, later)
         settled = min(max(kwh - left, 0.0 if is_last else min(wished, room)), room)
         if abs(settled - kwh) < TOLERANCE / 100:
@@ -31,10 +34,13 @@ def amount(problem: Problem, vehicle: Truck, arrived: State, wished: float, late
 def _left_at_next_charger(
     problem: Problem, vehicle: Record, state: State, stops: np.ndarray
 ) -> tuple[float, bool]:
-    """kWh above the floor at the next charger or at the depot, and whether it is the depot."""
-    for stop in stops:
-        state = travel(problem, vehicle, state, index(stop))
-        if stop > problem.params.customers:
+    """kWh above the floor at the next plug or at the end of the day, and whether it is the end."""
+    for position, stop in enumerate(stops):
+        state = travel(problem, vehicle, state, vehicle.depot if stop == RELOAD else index(stop))
+        if stop > problem.params.customers or (stop == RELOAD and vehicle.charges_at_depot):
             return state.charge - vehicle.floor, False
-        state = serve(problem, vehicle, state)
+        if stop == RELOAD:
+            state = reload(problem, vehicle, state, stops[position + 1 :], 0.0)
+        else:
+            state = serve(problem, vehicle, state)
     return travel(problem, vehicle, state, vehicle.depot).charge - vehicle.floor, True

@@ -6,12 +6,14 @@ from hfvrp.kernel.charging.placement import place_chargers
 from hfvrp.kernel.compile import Record, index, inlined, subroutine
 from hfvrp.kernel.departure import at_best_time, follow
 from hfvrp.kernel.linking import apart
-from hfvrp.kernel.problem import AT_BEST_TIME, Problem, Stops, Truck
-from hfvrp.kernel.route import State, is_better, usual_departure
+from hfvrp.kernel.problem import AT_BEST_TIME, RELOAD, Problem, Stops, Truck
+from hfvrp.kernel.route import State, is_better, round_departure
 from hfvrp.kernel.workspace import Workspace
 from hfvrp.model.units import TOLERANCE
 
-CHARGERS_TRIED = 4  # After each stop, when terms may prefer other chargers than the labels do.
+CHARGERS_TRIED = 4  # After each stop, in `_polish`.
+DEPARTURE_STEP = 45.0  # Minutes between the departures for which a close look places chargers.
+MOST_ADDED = 2  # Or a truck would shuttle between chargers, where that is cheaper than waiting.
 NONE = -1
 
 
@@ -27,36 +29,65 @@ def with_chargers(
 ) -> State:
     """A way under `limit` that beats the `direct` one, with its stops in `work.plan`. Or else `direct`."""
     params, status, best, kept = problem.params, work.status, direct, 0
-    if direct.excess == 0:
-        if not _has_shortcut(problem, work, vehicle, customers):
-            return direct
-        limit = min(limit, direct.cost + weight * direct.loss - TOLERANCE)
+    # The depot gives no more than each round needs, and more while loading might have been better.
+    might_top_up = vehicle.charges_at_depot and params.partial and direct.charge < vehicle.floor + TOLERANCE
+    if direct.excess or might_top_up or _has_shortcut(problem, work, vehicle, customers):
+        limit = limit if direct.excess else min(limit, direct.cost + weight * direct.loss - TOLERANCE)
+        best, kept = _by_labels(problem, work, vehicle, customers, weight, limit, direct)
+    is_close_look = not (status.is_rough or params.time_is_free)
+    if is_close_look and not (kept or direct.excess):
+        kept = len(customers)
+        for position in range(kept):
+            work.best_plan[position].node = customers[position]
+            work.best_plan[position].wished = 0.0 if params.partial else np.inf
+    if kept and (params.has_terms or is_close_look):
+        best, kept = _polish(problem, work, vehicle, customers, weight, best, kept)
+    status.planned = _copy(work.best_plan, work.plan, kept)
+    return best
+
+
+@inlined
+def _by_labels(
+    problem: Problem,
+    work: Workspace,
+    vehicle: Record,
+    customers: np.ndarray,
+    weight: float,
+    limit: float,
+    best: State,
+) -> tuple[State, int]:
+    """The best way, and how many stops of it are in `work.best_plan`: 0 if none beats the given `best`."""
+    params, status, kept = problem.params, work.status, index(0)
     # Partial amounts are only proposed where time has a price, so there full charging gets a try too.
-    tries_full = not (params.partial and params.time_is_free and params.pace > 0)
-    earliest = usual_departure(problem, vehicle, index(customers[0]))
-    for depart in (direct.depart, earliest):  # The best direct departure may leave no time to charge.
+    tries_full = not (params.partial and params.pace > 0 and params.only_duration_counts)
+    # The best direct departure may leave no time to charge. A close look also tries later ones, since a
+    # truck that leaves early has time to kill at chargers.
+    depart, following = best.depart, round_departure(problem, vehicle, customers)
+    last = following
+    for customer in customers[: 0 if status.is_rough or params.departure != AT_BEST_TIME else len(customers)]:
+        last = max(last, max(problem.nodes[customer].ready, problem.releases[customer]))
+    while True:
         for partial in range(0 if tries_full else 1, 2 if params.partial else 1):
             status.effort += 4 * len(customers)
             status.planned = place_chargers(
                 problem, work, vehicle, customers, depart, weight, limit, partial > 0
             )
-            if status.planned > len(customers):
+            if status.planned > len(customers) - vehicle.charges_at_depot:
                 state = at_best_time(problem, work, vehicle, customers, weight)
                 if is_better(state, best, weight) and (state.excess == 0 or params.has_terms):
                     best, kept = state, _copy(work.plan, work.best_plan, status.planned)
-        if (kept and work.breadth == 1) or depart == earliest:
-            break
-    if kept and params.has_terms:
-        best, kept = _suit_terms(problem, work, vehicle, customers, weight, best, kept)
-    status.planned = _copy(work.best_plan, work.plan, kept)
-    return best
+        following += DEPARTURE_STEP * (following == depart)
+        if following > last or (kept and work.breadth == 1 and status.is_rough) or work.out_of_time[0]:
+            return best, kept
+        depart = following
 
 
 @inlined
 def _has_shortcut(problem: Problem, work: Workspace, vehicle: Record, customers: np.ndarray) -> bool:
     optimistic, here = work.optimistic, vehicle.depot
     for position in range(len(customers) + 1):
-        there = customers[position] if position < len(customers) else vehicle.depot
+        is_home = position == len(customers) or customers[position] == RELOAD
+        there = vehicle.depot if is_home else index(customers[position])
         is_quicker = optimistic.length[here, there] < problem.length[here, there]
         is_shorter = optimistic.km[here, there] < problem.km[here, there]
         if is_shorter or (is_quicker and not problem.params.time_is_free):
@@ -66,7 +97,7 @@ def _has_shortcut(problem: Problem, work: Workspace, vehicle: Record, customers:
 
 
 @subroutine
-def _suit_terms(
+def _polish(
     problem: Problem,
     work: Workspace,
     vehicle: Record,
@@ -75,16 +106,17 @@ def _suit_terms(
     best: State,
     kept: int,
 ) -> tuple[State, int]:
-    """Labels cannot see terms. So add, drop and move chargers in `work.best_plan` while that pays."""
+    """Labels see neither terms nor what a delay saves. So add, drop and move chargers while that pays."""
     params, status, near = problem.params, work.status, min(CHARGERS_TRIED, problem.chargers.shape[1])
-    improved = True
+    improved, most = True, min(len(work.plan), kept + MOST_ADDED)
     while improved and not work.out_of_time[0]:
         improved, winner = False, (0, 0, 0, 0.0)
         for dropped in range(NONE, kept):
             if dropped != NONE and work.best_plan[dropped].node <= params.customers:
                 continue
-            for at in range(NONE, kept + 1 if kept + 1 < len(work.plan) else 0):
-                after = work.best_plan[at - 1].node if at > 0 else vehicle.depot
+            for at in range(NONE, kept + 1 if kept + (dropped == NONE) <= most else 0):
+                after = work.best_plan[at - 1].node if at > 0 else RELOAD
+                after = vehicle.depot if after == RELOAD else after
                 for option in range(1 if at == NONE else near * (2 if params.partial else 1)):
                     charger = index(problem.chargers[after, option % near])
                     move = dropped, at, charger, np.inf if option < near else 0.0  # All, or what is needed.

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from hfvrp.kernel.bounds import price_per_minute
 from hfvrp.kernel.compile import Record, inlined
 from hfvrp.kernel.problem import Problem
-from hfvrp.kernel.route import State, battery_checked, finish, recharge, serve, travel
+from hfvrp.kernel.route import State, battery_checked, plugged_in, serve, travel
 from hfvrp.model.units import TOLERANCE
 
 NO_LABEL = -1
@@ -18,98 +19,110 @@ def surely_reaches(problem: Problem, vehicle: Record, label: Record, charger: in
 
 @inlined
 def reach(problem: Problem, vehicle: Record, label: Record, node: int) -> tuple[State, float, float]:
-    """Extend a label to `node`. Returns the state on leaving, the spare that is left and the kWh drawn."""
-    params, drawn, is_home = problem.params, 0.0, node == vehicle.depot
-    is_customer = node <= params.customers and not is_home
-    state = _state(label)
+    """Extend a label to `node`, and serve any customer. Returns the state, the spare and the kWh drawn."""
+    params, drawn, rate = problem.params, 0.0, label.minutes_per_kwh
+    is_customer, state = 0 < node <= params.customers, _state(label)
     while True:
-        arrived = finish(problem, vehicle, state) if is_home else travel(problem, vehicle, state, node)
+        arrived = travel(problem, vehicle, state, node)
         left = serve(problem, vehicle, arrived) if is_customer else arrived
         short = vehicle.floor - left.charge
         if drawn > 0 or not TOLERANCE < short <= label.spare + TOLERANCE:
             break
         drawn = short
-        state = recharge(problem, vehicle, state, label.charger, drawn)
+        state = plugged_in(problem, vehicle, state, label.charger, drawn, drawn * rate)
     if drawn == 0:
         left = battery_checked(vehicle, left)
     spare = max(0.0, label.spare - drawn)
-    if spare > 0 and is_customer:
-        customer, minutes_per_kwh = problem.nodes[node], problem.nodes[label.charger].minutes_per_kwh
-        free = min(spare, max(0.0, customer.ready - arrived.time) / minutes_per_kwh)
+    if spare > 0 and is_customer and rate > 0:
+        customer = problem.nodes[node]
+        free = min(spare, max(0.0, customer.ready - arrived.time) / rate)
         if free > 0:
-            left = serve(problem, vehicle, recharge(problem, vehicle, arrived, label.charger, free))
+            left = serve(
+                problem, vehicle, plugged_in(problem, vehicle, arrived, label.charger, free, free * rate)
+            )
         spare, drawn = spare - free, drawn + free
         if params.hard:
-            spare = min(spare, max(0.0, customer.due - max(arrived.time, customer.ready)) / minutes_per_kwh)
+            spare = min(spare, max(0.0, customer.due - max(arrived.time, customer.ready)) / rate)
     return left, spare, drawn
 
 
 @inlined
-def admit(
-    problem: Problem,
-    labels: np.ndarray,
-    first: int,
-    end: int,
-    room: int,
-    state: State,
-    weight: float,
-    charger: int,
-    spare: float,
-    enough: float,
-) -> tuple[int, int]:
-    """Make room for `state` among labels[first:end] unless one of them dominates it.
+def admit(labels: np.ndarray, first: int, end: int, room: int, enough: float) -> int:
+    """Put the new label, which is the last of `labels`, among labels[first:end], unless one beats it.
 
-    Returns its slot or NO_LABEL, and the new end. Charge beyond `enough` gives no advantage.
+    Returns the new end. Charge beyond `enough` gives no advantage.
     """
-    value = state.cost + weight * state.loss
-    charge, most = min(state.charge, enough), min(state.charge + spare, enough)
-    slot, minutes_per_kwh = first, problem.params.best_minutes_per_kwh
+    new, slot = labels[NO_LABEL], first
     while slot < end:
-        other = labels[slot]
-        other_charge, other_most = min(other.charge, enough), min(other.charge + other.spare, enough)
-        if not problem.params.chargers_are_alike:  # The one with less charge catches up at its last charger.
-            minutes_per_kwh = problem.nodes[
-                other.charger if other_charge < charge else charger
-            ].minutes_per_kwh
-        minutes_behind = (charge - other_charge) * minutes_per_kwh
-        if (
-            other.value <= value + TOLERANCE
-            and other_most >= most
-            and other.time + max(0.0, minutes_behind) <= state.time + TOLERANCE / 100
-        ):
-            return NO_LABEL, end
-        if (
-            value <= other.value
-            and most >= other_most
-            and state.time + max(0.0, -minutes_behind) <= other.time
-        ):
+        if _beats(labels[slot], new, enough, TOLERANCE):
+            return end
+        if _beats(new, labels[slot], enough, 0.0):
             end -= 1
             labels[slot] = labels[end]
         else:
             slot += 1
     if end - first < room:
-        return end, end + 1
+        labels[end] = new
+        return end + 1
     # Full. The label that can go farthest stays, because it may be the only one that gets home.
     farthest, dearest = first, NO_LABEL
     for slot in range(first, end):
         if labels[slot].charge + labels[slot].spare > labels[farthest].charge + labels[farthest].spare:
             farthest = slot
-    goes_farther = state.charge + spare > labels[farthest].charge + labels[farthest].spare
+    goes_farther = new.charge + new.spare > labels[farthest].charge + labels[farthest].spare
     for slot in range(first, end):
         if slot != farthest and (dearest == NO_LABEL or labels[slot].value > labels[dearest].value):
             dearest = slot
-    return (dearest if goes_farther or value < labels[dearest].value else NO_LABEL), end
+    if goes_farther or new.value < labels[dearest].value:
+        labels[dearest] = new
+    return end
+
+
+@inlined
+def _beats(one: Record, other: Record, enough: float, slack: float) -> bool:
+    """Whether `one` has any charge that `other` can have, as soon and as cheaply.
+
+    Time and value rise in straight lines as a label draws on its spare, so the two ends decide.
+    """
+    least, most = min(other.charge, enough), min(other.charge + other.spare, enough)
+    if one.value > other.value + slack or one.charge + one.spare < most:
+        return False
+    for level in (least, most):
+        mine, theirs = max(0.0, level - one.charge), level - least
+        is_dearer = (
+            one.value + mine * one.price > other.value + theirs * other.price + slack + TOLERANCE / 100
+        )
+        time = other.time + theirs * other.minutes_per_kwh
+        if is_dearer or one.time + mine * one.minutes_per_kwh > time + TOLERANCE / 100:
+            return False
+    return True
 
 
 @inlined
 def _state(label: Record) -> State:
-    return State(label.node, label.depart, label.time, label.load, label.charge, label.cost, label.loss, 0.0)
+    return State(
+        label.node,
+        label.depart,
+        label.time,
+        label.load,
+        label.charge,
+        label.cost,
+        label.loss,
+        0.0,
+        label.loaded,
+    )
 
 
 @inlined
-def write(
-    label: Record, state: State, weight: float, parent: int, charger: int, spare: float, drawn: float
+def write(label: Record, state: State, weight: float, parent: int, drawn: float) -> None:
+    label.node, label.depart, label.time, label.load = state.node, state.depart, state.time, state.load
+    label.charge, label.cost, label.loss, label.loaded = state.charge, state.cost, state.loss, state.loaded
+    label.value, label.parent, label.drawn, label.taken = state.cost + weight * state.loss, parent, drawn, 0.0
+
+
+@inlined
+def set_spare(
+    problem: Problem, vehicle: Record, label: Record, charger: int, kwh: float, minutes_per_kwh: float
 ) -> None:
-    label.node, label.depart, label.time, label.load, label.charge, label.cost, label.loss, _ = state
-    label.value, label.parent = state.cost + weight * state.loss, parent
-    label.charger, label.spare, label.drawn = charger, spare, drawn
+    label.charger, label.spare, label.minutes_per_kwh = charger, kwh, minutes_per_kwh
+    label.price = problem.plugs[charger].fee + minutes_per_kwh * price_per_minute(problem, vehicle)

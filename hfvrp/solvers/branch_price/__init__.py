@@ -4,6 +4,7 @@ Labels price routes for a relaxed vehicle, which never charges and knows no term
 at those prices is then evaluated in full. So the bound holds under any term, and small cases are proved.
 """
 
+import math
 from dataclasses import replace
 from importlib import import_module
 
@@ -48,8 +49,14 @@ def search(case: Case, task: Task) -> Outcome:
 def _obstacle(problem: Problem, task: Task) -> str:
     if not kernel_serves(problem.case, task):
         return f"here, since its proof holds only for the built-in model, and {task.why_plain}"
+    case = problem.case
+    has_fees = any(not math.isnan(case.node[name].fee_per_kwh) for name in case.plugs)
+    if problem.params["has_rounds"] or case.has_prizes or has_fees or problem.steps.shape[1] > 1:
+        return (
+            "here, since its proof covers neither reloads, releases, prizes, curves nor a charger's own fee"
+        )
     if problem.params["departure"] == AT_BEST_TIME:
-        return "under dispatch.departure: best; choose first_window or opening to get one"
+        return "where departures are chosen; set dispatch.departure to first_window or opening to get one"
     return f"for more than {MOST_CUSTOMERS} customers" if problem.params["customers"] > MOST_CUSTOMERS else ""
 
 

@@ -54,7 +54,8 @@ class Network(Struct):
 
 @inlined
 def _state(label: Record) -> State:
-    return State(label.node, label.depart, label.time, label.picked, np.inf, label.cost, label.loss, 0.0)
+    depart = label.depart
+    return State(label.node, depart, label.time, label.picked, np.inf, label.cost, label.loss, 0.0, depart)
 
 
 @inlined
@@ -67,9 +68,9 @@ def _visit(problem: Problem, label: Record, target: int, new: Record) -> bool:
         return False
     if label.node == DEPOT:
         depart = usual_departure(problem, vehicle, target)
-        state = State(DEPOT, depart, depart, 0.0, np.inf, label.cost, 0.0, 0.0)
+        state = State(DEPOT, depart, depart, 0.0, np.inf, label.cost, 0.0, 0.0, depart)
     state = travel(problem, vehicle, carrying(vehicle, state, node.delivery, label.km), target)
-    new.node, new.depart, new.time, _, _, new.cost, new.loss, excess = serve(problem, vehicle, state)
+    new.node, new.depart, new.time, _, _, new.cost, new.loss, excess, _ = serve(problem, vehicle, state)
     return excess == 0 and new.time <= deadline(problem, vehicle, new.depart) + TOLERANCE
 
 

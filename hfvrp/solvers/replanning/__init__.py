@@ -48,7 +48,9 @@ def replan(
     """
     check_request(objective, seed, seconds, iterations, threads, min_satisfaction)
     now = _in_minutes(now)
-    before, notes = _driving_on(case, plan if isinstance(plan, Plan) else Plan.from_dict(plan), now)
+    before, cancelled = _driving_on(case, plan if isinstance(plan, Plan) else Plan.from_dict(plan), now)
+    gone = ", ".join(f"'{order}'" for _, order in cancelled)
+    notes = [f"Dropped as cancelled, since the case has no row for them: {gone}."] * bool(gone)
     rest, floor = RestOfDay(as_searched(case), before, now), min_satisfaction or 0.0
     done = {
         str(past.planned.route.name): len(past.stops[: len(past.planned.route.stops)])
@@ -71,7 +73,7 @@ def replan(
         )
         found = [evaluate(case, _named(_matched(each, before), before)) for each in fresh.front["plan"]]
         if found:
-            replanned = Replanned(now, before, found[0], done)
+            replanned = Replanned(now, before, found[0], done, cancelled)
             more: dict[str, Any] = {"notes": (*notes, *fresh.notes), "replanned": replanned}
             return replace(fresh, case=case, evaluation=found[0], front=front_table(found), **more)
 
@@ -102,7 +104,7 @@ def replan(
         seconds=task.elapsed,
         interrupted=task.stop.is_set(),
         notes=(*notes, *_shortcomings(rest, best, floor)),
-        replanned=Replanned(now, before, best, done),
+        replanned=Replanned(now, before, best, done, cancelled),
     )
 
 
@@ -131,15 +133,12 @@ def _in_minutes(now: Any) -> float:
     )
 
 
-def _driving_on(case: Case, plan: Plan, now: float) -> tuple[Evaluation, list[str]]:
-    """The old plan in today's case, with a name for each route, and a note on any cancelled orders."""
+def _driving_on(case: Case, plan: Plan, now: float) -> tuple[Evaluation, tuple[tuple[str, str], ...]]:
+    """The old plan in today's case, with a name for each route. And each cancelled order with its route."""
     Plan(tuple(Route(route.vehicle, ()) for route in plan.routes)).check_against(case)
-    plan = _named(Plan(tuple(route for route in plan.routes if route.stops)))
-    gone = [f"'{stop}'" for route in plan.routes for stop in route.stops if stop not in case.node]
-    before = evaluate(case, Plan(tuple(without_cancelled(case, route, now) for route in plan.routes)))
-    return before, [f"Dropped as cancelled, since the case has no row for them: {', '.join(gone)}."] * bool(
-        gone
-    )
+    routes = _named(Plan(tuple(route for route in plan.routes if route.stops))).routes
+    gone = tuple((str(route.name), stop) for route in routes for stop in route.stops if stop not in case.node)
+    return evaluate(case, Plan(tuple(without_cancelled(case, route, now) for route in routes))), gone
 
 
 def _named(plan: Plan, before: Evaluation | None = None) -> Plan:

@@ -6,13 +6,16 @@ from contextlib import suppress
 
 from hfvrp.model import evaluation
 from hfvrp.model.case import Case
+from hfvrp.model.changes import changes_of
 from hfvrp.model.errors import InputError
 from hfvrp.model.evaluation import Evaluation
 from hfvrp.model.plan import Plan, Route
 from hfvrp.model.tours import Stops, Tour, Tours
-from hfvrp.solvers.pricing import MOST_THOROUGH, Price, Pricer
+from hfvrp.solvers.pricing import Price, Pricer
 from hfvrp.solvers.replanning.past import Continuation, Past
 from hfvrp.solvers.ways import Way
+
+MOST_THOROUGH = 7  # Customers still to come. With more, only the final plan gets a thorough look.
 
 
 class RestOfDay(Pricer):
@@ -56,7 +59,7 @@ class RestOfDay(Pricer):
             must_go * count * (not past.stops) for past, count in zip(self.pasts, self.fleet, strict=True)
         ]
 
-    def tours_of(self, plan: Plan) -> Tours:
+    def tours_of(self, plan: Plan, keeps_reloads: bool = False) -> Tours:
         """Only of the plan that is being driven."""
         open_ = {customer.id: number for number, customer in enumerate(self.customers, start=1)}
         return Tours.of(
@@ -104,7 +107,7 @@ class RestOfDay(Pricer):
     def _straight_home(self, kind: int) -> Price:
         if (past := self.pasts[kind]).stops:
             return super()._price(kind, (), 0.0)
-        dropped = len(past.planned.deliveries) if past.planned else 0
+        dropped = sum(1 for _ in changes_of(past.planned, None))
         return Price(dropped * self.case.params.solver.replan.per_change, 0.0, 0.0)
 
     def _price(self, vehicle_type: int, customers: Stops, weight: float) -> Price:

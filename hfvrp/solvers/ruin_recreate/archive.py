@@ -43,7 +43,7 @@ class Archive(Struct):
 def new_archive(customers: int, most_points: int) -> Archive:
     points = np.zeros(most_points + 1, POINT)
     points["row"] = np.arange(len(points))
-    plans = np.zeros((len(points) + 1, 3, customers + 1), np.int32)
+    plans = np.zeros((len(points) + 1, 3, 2 * customers + 1), np.int32)  # With room for reloads.
     pool, stops = np.zeros(POOL_SIZE, POOLED), np.zeros(POOL_STOPS, np.int32)
     return Archive(points, plans[:-1], plans[-1], pool, stops, blank(TALLY))
 

@@ -4,8 +4,6 @@ Each position passes through ever dearer tests: the detour alone; load and lates
 the cost on the bare schedule; and last, only where that is not the whole truth, the route in full.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from hfvrp.kernel.bounds import price_of_waiting, price_per_km
@@ -15,10 +13,18 @@ from hfvrp.kernel.problem import AT_BEST_TIME, FOR_FIRST_WINDOW
 from hfvrp.kernel.route import excess_volume
 from hfvrp.kernel.schedule import SLACK, insertion_cost, insertion_estimate, sure_costs
 from hfvrp.solvers.random import uniform
+from hfvrp.solvers.ruin_recreate.candidates import (
+    BLINK,
+    NO_RELOAD,
+    Place,
+    add_candidate,
+    evaluated,
+    scan_rounds,
+    with_customer,
+)
 from hfvrp.solvers.ruin_recreate.solution import ABSENT, is_only_a_bound
-from hfvrp.solvers.ruin_recreate.state import Search, true_value, value_of
+from hfvrp.solvers.ruin_recreate.state import Search
 
-BLINK = 0.01  # The chance of overlooking a position, which keeps greedy insertion from repeating itself.
 FEW_ROUTES = 16  # Up to this many, every route is scanned.
 ROUTE_NEIGHBOURS = 40  # Beyond it, the routes of this many neighbours.
 WORTH_TIMING = 0.2  # The share of an insertion's cost that another departure must promise to save.
@@ -28,19 +34,15 @@ MOST_EVALUATED = 8  # Candidates of one customer, once some place is known.
 MOST_TIMED = 3  # The same under `best` departure, where each takes longer.
 
 
-class Place(NamedTuple):
-    """Insert after `position` of `slot`, in a vehicle of `type`, for a rise in value of `delta`."""
-
-    delta: float
-    slot: int
-    position: int
-    type: int
+@inlined
+def nowhere(limit: float) -> Place:
+    return Place(limit, index(ABSENT), index(0), index(0), index(NO_RELOAD))
 
 
 @inlined
 def cheapest_place(search: Search, customer: int, limit: float) -> Place:
     """The best place under `limit` in a route that exists. Its slot is ABSENT if there is none."""
-    best = Place(limit, index(ABSENT), index(0), index(0))
+    best = nowhere(limit)
     most = MOST_TIMED if search.problem.params.departure == AT_BEST_TIME else MOST_EVALUATED
     search.solution.totals.stamp += 1
     _fetch_distances(search, customer)
@@ -48,14 +50,19 @@ def cheapest_place(search: Search, customer: int, limit: float) -> Place:
     for everywhere in range(1 if search.solution.totals.routes <= FEW_ROUTES else 0, 2):
         candidates = index(0)
         for turn in range(_routes_to_scan(search, customer, everywhere == 1)):
-            best, candidates = _scan(search, customer, index(search.scanned[turn]), best, candidates)
+            slot = index(search.scanned[turn])
+            if search.problem.params.has_rounds:
+                candidates = scan_rounds(search, customer, slot, best.delta, candidates)
+            else:
+                best, candidates = _scan(search, customer, slot, best, candidates)
         for turn in range(candidates):
             candidate = search.candidates[turn]
             if turn >= most and best.slot != ABSENT:
                 break
             if candidate.bound < best.delta:
                 own = search.solution.routes[candidate.slot].type
-                best = evaluated(search, customer, candidate.slot, candidate.position, own, best)
+                place = Place(candidate.bound, candidate.slot, candidate.position, own, candidate.reload)
+                best = evaluated(search, customer, place, best)
         if best.slot != ABSENT:
             break
     return best
@@ -146,18 +153,17 @@ def _scan(search: Search, customer: int, slot: int, best: Place, candidates: int
             delta -= extras
         if delta >= best.delta or uniform(search.rng) < BLINK:
             continue
-        if params.has_volumes and _is_too_bulky(search, customer, slot, position):
+        place = Place(delta, slot, position, route.type, index(NO_RELOAD))
+        if params.has_volumes and _is_too_bulky(search, customer, place):
             continue
         if is_firm and not is_only_a_bound(problem, work, vehicle, charge_left):
-            best = Place(delta, slot, position, route.type)
+            best = place
         elif params.has_terms and params.departure != AT_BEST_TIME and not vehicle.plans_chargers:
-            best = evaluated(
-                search, customer, slot, position, route.type, best
-            )  # At once, since it is quick.
+            best = evaluated(search, customer, place, best)  # At once, since it is quick.
         else:
             # What terms cost now is a poor guess at what they will save, so it does not count in the rank.
             rank = delta + extras if params.has_terms else delta
-            candidates = _add_candidate(search.candidates, candidates, rank, delta, slot, position)
+            candidates = add_candidate(search.candidates, candidates, rank, place)
     return best, candidates
 
 
@@ -189,42 +195,6 @@ def _bare_cost(
 
 
 @subroutine
-def _is_too_bulky(search: Search, customer: int, slot: int, position: int) -> bool:
-    vehicle = search.problem.vehicles[search.solution.routes[slot].type]
-    return excess_volume(search.problem, vehicle, search.trial[: _with(search, customer, slot, position)]) > 0
-
-
-@subroutine
-def _add_candidate(
-    candidates: np.ndarray, count: int, rank: float, bound: float, slot: int, position: int
-) -> int:
-    if count == len(candidates) and rank >= candidates[count - 1].rank:
-        return count
-    count = min(count + 1, len(candidates))
-    at = count - 1
-    while at > 0 and candidates[at - 1].rank > rank:
-        candidates[at] = candidates[at - 1]
-        at -= 1
-    new = candidates[at]
-    new.rank, new.bound, new.slot, new.position = rank, bound, slot, position
-    return count
-
-
-@subroutine
-def evaluated(
-    search: Search, customer: int, slot: int, position: int, vehicle_type: int, best: Place
-) -> Place:
-    """This place, if it proves better than `best`."""
-    before, trial = value_of(search, slot), search.trial[: _with(search, customer, slot, position)]
-    delta = true_value(search, vehicle_type, trial, before + best.delta) - before
-    return Place(delta, slot, position, vehicle_type) if delta < best.delta else best
-
-
-@subroutine
-def _with(search: Search, customer: int, slot: int, position: int) -> int:
-    """Write the route with `customer` in it to `search.trial`, and return its size."""
-    size = search.solution.routes[slot].size
-    for at in range(size):
-        search.trial[at + (at >= position)] = search.solution.stops[slot, at + 1]
-    search.trial[position] = customer
-    return size + 1
+def _is_too_bulky(search: Search, customer: int, place: Place) -> bool:
+    trial = search.trial[: with_customer(search, customer, place)]
+    return excess_volume(search.problem, search.problem.vehicles[place.type], trial) > 0

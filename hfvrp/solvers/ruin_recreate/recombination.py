@@ -38,9 +38,9 @@ class Partition:
         places = np.arange(self.sizes.sum()) + np.repeat(
             routes["start"] - self.sizes.cumsum() + self.sizes, self.sizes
         )
-        rows, columns = stops[places] - 1, np.repeat(each, self.sizes)
-        served = (rows >= 0) & (rows < pricer.size)  # The others are reloads.
-        visits = csc_array((np.ones(served.sum()), (rows[served], columns[served])), (pricer.size, len(each)))
+        visits = csc_array(
+            (np.ones(len(places)), (stops[places] - 1, np.repeat(each, self.sizes))), (pricer.size, len(each))
+        )
         types = csc_array((np.ones(len(each)), (routes["type"], each)), (len(pricer.fleet), len(each)))
         losses = (routes["loss"] - visits.T @ is_optional) * (goal.allowed_loss < math.inf)
         self.matrix = vstack([visits, types, csc_array(losses[None])], format="csc")

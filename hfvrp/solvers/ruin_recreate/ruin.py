@@ -3,10 +3,12 @@
 import numpy as np
 
 from hfvrp.kernel.compile import index, inlined, subroutine
+from hfvrp.kernel.problem import RELOAD
 from hfvrp.kernel.route import arrival
 from hfvrp.model.units import TOLERANCE
 from hfvrp.solvers.random import below, uniform
-from hfvrp.solvers.ruin_recreate.solution import ABSENT, assign, free_slot, set_aside, touch
+from hfvrp.solvers.ruin_recreate.rounds import shake_rounds
+from hfvrp.solvers.ruin_recreate.solution import ABSENT, assign, free_slot, set_aside, toggle_left_out, touch
 from hfvrp.solvers.ruin_recreate.state import Search, has_spare, update, value_of
 
 SPLIT_STRINGS = 0.5  # The share of strings that leave some customers in their middle.
@@ -17,16 +19,20 @@ SPLIT_ENDS = 0.1  # The chance, after each customer left, that no more are.
 def ruin(search: Search) -> None:
     solution, settings, rng, totals = search.solution, search.settings, search.rng, search.solution.totals
     customers = search.problem.params.customers
-    longest = min(settings.longest_string, max(1.0, (customers - totals.absent) / max(1, totals.routes)))
+    has_rounds = search.problem.params.has_rounds
+    usual = _usual_round(search) if has_rounds else (customers - totals.absent) / max(1, totals.routes)
+    longest = min(settings.longest_string, max(1.0, usual))
     strings = int(1 + uniform(rng) * max(1.0, 4 * settings.removed / (1 + longest) - 1))
     seed = index(1 + below(rng, customers))
     if totals.absent and uniform(rng) < 0.5:  # Make room where it is needed.
         seed = index(solution.absent[below(rng, totals.absent)])
 
+    if search.problem.params.has_prizes:
+        _reconsider(search, seed)
     first_cut = second_cut = index(0)
     for customer in search.geography.neighbours[seed]:
         slot = index(solution.slot_of[customer])
-        if slot == ABSENT or solution.routes[slot].touched:
+        if slot == ABSENT or (solution.routes[slot].touched and not has_rounds):
             continue
         touch(solution, slot)
         cut = _remove_string(search, slot, index(customer), longest)
@@ -34,10 +40,35 @@ def ruin(search: Search) -> None:
         search.counts.collapsed += not update(search, slot, value_of(search, slot) + TOLERANCE)
         first_cut = cut if totals.touched == 1 else first_cut
         second_cut = cut if totals.touched == 2 else second_cut
-        if totals.touched == strings:
+        strings -= 1
+        if not strings:
             break
-    if totals.touched and uniform(rng) < settings.tail_swaps:
+    if totals.touched and has_rounds:
+        shake_rounds(search, first_cut, second_cut)
+    elif totals.touched and uniform(rng) < settings.tail_swaps:
         _swap_tails(search, first_cut, second_cut)
+
+
+@subroutine
+def _usual_round(search: Search) -> float:
+    """How many customers a round has on average."""
+    solution, stops, reloads = search.solution, 0, 0
+    for slot in range(solution.totals.slots):
+        stops += solution.routes[slot].size
+        for stop in solution.stops[slot, 1 : solution.routes[slot].size + 1]:
+            reloads += stop == RELOAD
+    return (stops - reloads) / max(1, solution.totals.routes + reloads)
+
+
+@inlined
+def _reconsider(search: Search, seed: int) -> None:
+    """Give some of the orders that are left out near `seed` another chance."""
+    solution, wanted = search.solution, 1 + below(search.rng, int(2 * search.settings.removed))
+    for customer in search.geography.neighbours[seed]:
+        if wanted and solution.is_left_out[customer]:
+            toggle_left_out(solution, index(customer))
+            set_aside(solution, index(customer))
+            wanted -= 1
 
 
 @inlined
@@ -60,12 +91,13 @@ def _remove_string(search: Search, slot: int, customer: int, longest: float) -> 
 
     kept = start
     for position in range(start, size + 1):
-        if position < start + span and not spared_from <= position < spared_from + spared:
-            set_aside(solution, index(stops[position]))
-        else:
-            stops[kept] = stops[position]
+        stop = stops[position]
+        if stop != RELOAD and position < start + span and not spared_from <= position < spared_from + spared:
+            set_aside(solution, index(stop))
+        elif stop != RELOAD or (kept > 1 and stops[kept - 1] != RELOAD):  # An empty round goes.
+            stops[kept] = stop
             kept += 1
-    assign(solution, slot, solution.routes[slot].type, size - length)
+    assign(solution, slot, solution.routes[slot].type, kept - 1 - (kept > 1 and stops[kept - 1] == RELOAD))
     return start - 1
 
 

@@ -4,30 +4,39 @@ import numpy as np
 
 from hfvrp.kernel.compile import Record, blank, index, inlined, record, subroutine
 from hfvrp.kernel.evaluation import evaluate_route
-from hfvrp.kernel.problem import AT_BEST_TIME, Problem
+from hfvrp.kernel.problem import AT_BEST_TIME, RELOAD, Problem
 from hfvrp.kernel.route import usual_departure
 from hfvrp.kernel.schedule import SEGMENTS, VISIT, may_charge, schedule, summarise
 from hfvrp.kernel.structs import Struct
 from hfvrp.kernel.workspace import Workspace
 from hfvrp.model.units import TOLERANCE
+from hfvrp.solvers.ruin_recreate.outline import OUTLINE, outline
 
 ABSENT = -1
 CUSTOMERS, ENDS, TYPES = range(3)  # The rows in which `write_out` stores the three arrays of `Tours`.
 
 ROUTE = record(type=int, size=int, cost=float, loss=float, touched=bool, seen=int)
-TOTALS = record(cost=float, loss=float, routes=int, absent=int, touched=int, slots=int, stamp=int)
+TOTALS = record(
+    cost=float, loss=float, routes=int, absent=int, touched=int, toggled=int, slots=int, stamp=int
+)
 
 
 class Solution(Struct):
     """Each route has a slot. The second half of the slots holds copies from before the current change."""
 
-    stops: np.ndarray  # Customers only, between the depot at both ends.
+    stops: np.ndarray  # Customers and reloads, between the depot at both ends.
     visits: np.ndarray
     segments: np.ndarray
+    outlines: np.ndarray  # In place of those two, where there are rounds.
     routes: np.ndarray
     slot_of: np.ndarray  # For each customer: its slot, or ABSENT.
     absent: np.ndarray  # The first `totals.absent` are the customers without a route.
     touched: np.ndarray  # The first `totals.touched` are the slots that the current change has altered.
+    prizes: np.ndarray
+    is_left_out: (
+        np.ndarray
+    )  # At the cost of its prize. Such a customer has no slot, and is not among the absent.
+    toggled: np.ndarray  # The first `totals.toggled` are those for whom the current change has altered that.
     used: np.ndarray  # Routes of each vehicle type.
     totals: Record  # `slots` is how many have ever held a route.
 
@@ -40,10 +49,14 @@ def empty_solution(problem: Problem) -> Solution:
         stops=np.zeros(shape, np.int32),
         visits=np.zeros(shape, VISIT),
         segments=np.zeros(shape if problem.params["departure"] == AT_BEST_TIME else (shape[0], 0), SEGMENTS),
+        outlines=np.zeros(shape if problem.params["has_rounds"] else (shape[0], 0), OUTLINE),
         routes=np.zeros(2 * slots, ROUTE),
         slot_of=np.full(customers + 1, ABSENT, np.int32),
         absent=np.zeros(customers, np.int32),
         touched=np.zeros(slots, np.int32),
+        prizes=problem.prizes,
+        is_left_out=np.zeros(customers + 1, bool),
+        toggled=np.zeros(3 * customers, np.int32),
         used=np.zeros(len(problem.vehicles), np.int64),
         totals=blank(TOTALS),
     )
@@ -53,16 +66,20 @@ def _longest_route(problem: Problem) -> int:
     """No route has more customers than the lightest that fit, or the quickest that the day allows."""
     depots = problem.nodes[problem.vehicles["depot"]]
     customers = problem.nodes[1 : problem.params["customers"] + 1]
-    capacity = problem.vehicles["capacity"].max()
+    reloads = problem.vehicles["max_reloads"]
+    capacity = (problem.vehicles["capacity"] * (1 + reloads)).max()
     limits = {"delivery": capacity, "pickup": capacity, "service": (depots["due"] - depots["ready"]).max()}
     fitting = [(np.sort(customers[key]).cumsum() <= limit + TOLERANCE).sum() for key, limit in limits.items()]
-    return max(1, int(min(fitting)))
+    most = max(1, int(min(fitting)))
+    return most + min(most - 1, int(reloads.max()))
 
 
 @inlined
 def is_only_a_bound(problem: Problem, work: Workspace, vehicle: Record, charge_left: float) -> bool:
     """Whether the true cost of a route may differ from that of its bare schedule."""
-    return problem.params.has_terms or work.has_shortcuts > 0 or may_charge(problem, vehicle, charge_left)
+    return (
+        problem.params.has_terms or work.may_charge_at_will > 0 or may_charge(problem, vehicle, charge_left)
+    )
 
 
 @subroutine
@@ -81,20 +98,23 @@ def refresh(
     vehicle, stops = problem.vehicles[route.type], solution.stops[slot, : route.size + 2]
     visits = solution.visits[slot]
     stops[0] = stops[route.size + 1] = vehicle.depot
-    chooses_departure, end, feasible = problem.params.departure == AT_BEST_TIME, visits[route.size + 1], False
-    if not chooses_departure:
+    has_rounds, end, feasible = problem.params.has_rounds, visits[route.size + 1], False
+    is_driven = has_rounds or problem.params.departure == AT_BEST_TIME  # Before any schedule is known.
+    if not is_driven:
         work.status.evaluations += 1
         depart = usual_departure(work.optimistic, vehicle, index(stops[1]))
         feasible = schedule(work.optimistic, vehicle, stops, visits, depart)
     cost, loss = end.cost, end.loss
     # A planned charger mends nothing but the battery. The threshold rule may also take a quicker road.
     may_mend = not vehicle.plans_chargers or problem.params.has_roads
-    if chooses_departure or (is_only_a_bound(problem, work, vehicle, end.charge) and (feasible or may_mend)):
+    if is_driven or (is_only_a_bound(problem, work, vehicle, end.charge) and (feasible or may_mend)):
         state = evaluate_route(problem, work, vehicle, stops[1:-1], weight, guess)
-        if state.excess and vehicle.plans_chargers and (feasible or chooses_departure):
+        if state.excess and vehicle.plans_chargers and (feasible or is_driven):
             state = evaluate_route(problem, work, vehicle, stops[1:-1], weight, np.inf)
         cost, loss, feasible = state.cost, state.loss, state.excess == 0
-        if chooses_departure and feasible:
+        if has_rounds and feasible:
+            outline(work.optimistic, vehicle, stops, solution.outlines[slot])
+        elif is_driven and feasible:
             schedule(work.optimistic, vehicle, stops, visits, state.depart)
             summarise(work.optimistic, stops, visits, solution.segments[slot])
     if feasible:
@@ -119,13 +139,31 @@ def touch(solution: Solution, slot: int) -> None:
 def keep(solution: Solution) -> None:
     for turn in range(solution.totals.touched):
         solution.routes[solution.touched[turn]].touched = False
-    solution.totals.touched = 0
+    solution.totals.touched = solution.totals.toggled = 0
+
+
+@subroutine
+def toggle_left_out(solution: Solution, customer: int) -> None:
+    """Leave out a customer who has no route, or take that back."""
+    _toggle(solution, customer)
+    solution.toggled[solution.totals.toggled] = customer
+    solution.totals.toggled += 1
+
+
+@inlined
+def _toggle(solution: Solution, customer: int) -> None:
+    sign = -1.0 if solution.is_left_out[customer] else 1.0
+    solution.is_left_out[customer], solution.slot_of[customer] = sign > 0, ABSENT
+    solution.totals.cost += sign * solution.prizes[customer]
+    solution.totals.loss += sign
 
 
 @subroutine
 def undo(solution: Solution) -> None:
-    """Restore the touched routes. The list of absent customers is the caller's to restore."""
+    """Restore the touched routes, and who is left out. The absent customers are the caller's to restore."""
     totals = solution.totals
+    for turn in range(totals.toggled):
+        _toggle(solution, index(solution.toggled[turn]))
     for turn in range(totals.touched):
         slot = index(solution.touched[turn])
         route, old = solution.routes[slot], solution.routes[slot + len(solution.touched)]
@@ -135,7 +173,7 @@ def undo(solution: Solution) -> None:
         _copy_route(solution, slot + len(solution.touched), slot)
         for position in range(1, route.size + 1):
             solution.slot_of[solution.stops[slot, position]] = slot
-    totals.touched = 0
+    totals.touched = totals.toggled = 0
 
 
 @inlined
@@ -168,7 +206,8 @@ def dissolve(solution: Solution, slot: int) -> None:
     """Set all of a route's customers aside."""
     route, totals = solution.routes[slot], solution.totals
     for position in range(1, route.size + 1):
-        set_aside(solution, index(solution.stops[slot, position]))
+        if solution.stops[slot, position] != RELOAD:
+            set_aside(solution, index(solution.stops[slot, position]))
     totals.cost, totals.loss = totals.cost - route.cost, totals.loss - route.loss
     route.cost = route.loss = 0.0
     assign(solution, slot, route.type, index(0))
@@ -179,6 +218,9 @@ def _copy_route(solution: Solution, source: int, target: int) -> None:
     solution.routes[target] = solution.routes[source]
     for position in range(np.uint64(solution.routes[source].size + 2)):
         solution.stops[target, position] = solution.stops[source, position]
+        if solution.outlines.shape[1]:
+            solution.outlines[target, position] = solution.outlines[source, position]
+            continue
         solution.visits[target, position] = solution.visits[source, position]
         if solution.segments.shape[1]:
             solution.segments[target, position] = solution.segments[source, position]

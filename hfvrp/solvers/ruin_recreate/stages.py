@@ -36,6 +36,9 @@ MILD = 0.35  # Every second round starts at this share of the heat, and stays ne
 LUKEWARM = 6  # Times the final temperature: for polishing a good plan.
 FRONT_ROUND_LENGTH = 35  # Iterations for each customer, in a round on the front.
 FEWEST_FRONT_ROUNDS, MOST_FRONT_ROUNDS = 8, 400
+# While it is hot, a route that only just pays would melt away for good. So at first each prize counts for
+# more, by these many customers' costs, and for this share of the round each.
+LURES, LURED_SHARE = (0.4, 0.2, 0.1), 0.2
 LARGEST_RECOMBINED = 250  # Customers. Beyond it the linear program alone outlasts a round.
 ALWAYS_PENALISED, LARGEST_PENALISED = 30, 1000  # Customers.
 POOL_MARGIN = 30.0  # Routes are pooled from plans this close to the best, in customers' costs.
@@ -93,11 +96,14 @@ class Stages:
         if self.is_compiled and self.size <= (LARGEST_PENALISED if is_irregular else ALWAYS_PENALISED):
             self.together(Worker.add_penalised_search)
         self.recombines = self.settings.recombine and self.size <= LARGEST_RECOMBINED
+        self.recombines &= not (
+            self.is_compiled and case.has_reloads
+        )  # Pooled whole days seldom fit together.
         self.tours, self.cost = NO_PLAN, math.inf  # Of the cheapest plan.
         self._reported = -math.inf
 
     def find_first_plan(self) -> bool:
-        start = self.pricer.tours_of(self.task.start) if self.task.start else NO_PLAN
+        start = self.pricer.tours_of(self.task.start, self.is_compiled) if self.task.start else NO_PLAN
         self.together(lambda worker: worker.start_from(start, Goal(), FIRST_PLAN_SHARE))
         self.adopt_cheapest()
         if self.cost == math.inf and self.leader.has_time(1.0):
@@ -118,11 +124,15 @@ class Stages:
         if (
             not self.is_compiled
             or self.problem.params["use_all"]
+            or self.pricer.has_courier
             or self.fixed_cost() <= FLEET_FIRST * self.cost
         ):
             return
         load = max(self.problem.nodes["delivery"].sum(), self.problem.nodes["pickup"].sum())
-        fewest = max(1, math.ceil(load / self.problem.vehicles["capacity"].max() - TOLERANCE))
+        vehicles = self.problem.vehicles
+        fewest = max(
+            1, math.ceil(load / (vehicles["capacity"] * (1 + vehicles["max_reloads"])).max() - TOLERANCE)
+        )
         self.together(lambda worker: worker.reduce_fleet(self.tours, fewest, until))
         self.adopt_cheapest()
 
@@ -143,12 +153,20 @@ class Stages:
         self.anneal(until, LUKEWARM * settings.cold)
 
     def anneal(self, until: float, hot: float) -> None:
-        scale = self.customer_cost()
+        scale, cold = self.customer_cost(), self.settings.cold
+        lures = LURES if self.pricer.case.has_prizes and hot > LUKEWARM * cold else ()
 
         def cool(worker: AnyWorker) -> None:
-            if worker.start_from(self.tours, Goal(), until):
+            tours, began, heat = self.tours, worker.spent, hot * scale
+            for step, lure in enumerate(lures, start=1):
+                end, cooler = began + step * LURED_SHARE * (until - began), heat * (cold / hot) ** LURED_SHARE
+                if worker.start_from(tours, Goal(lure * scale), end):
+                    worker.pool_within(-math.inf, relative=False)
+                    worker.anneal(end, heat, cooler)
+                    tours, heat = worker.best_tours, cooler
+            if worker.start_from(tours, Goal(), until):
                 worker.pool_within(self.pool_margin(scale), relative=False)
-                worker.anneal(until, hot * scale, self.settings.cold * scale)
+                worker.anneal(until, heat, cold * scale)
 
         self.together(cool)
         self.adopt_cheapest()

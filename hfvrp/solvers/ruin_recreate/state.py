@@ -5,7 +5,7 @@ import numpy as np
 from hfvrp.kernel.compile import Record, blank, index, inlined, record
 from hfvrp.kernel.evaluation import evaluate_route
 from hfvrp.kernel.linking import link
-from hfvrp.kernel.problem import AT_BEST_TIME, Problem, nearest_customers
+from hfvrp.kernel.problem import AT_BEST_TIME, RELOAD, Problem, nearest_customers
 from hfvrp.kernel.route import usual_departure
 from hfvrp.kernel.schedule import insertion_estimate, summarise
 from hfvrp.kernel.structs import Struct
@@ -24,6 +24,7 @@ from hfvrp.solvers.ruin_recreate.solution import (
     keep,
     refresh,
     set_aside,
+    toggle_left_out,
 )
 
 NEIGHBOURS, MOST_CANDIDATES = 100, 64
@@ -39,7 +40,7 @@ SETTINGS = record(
     floor_price=float,  # Of each unit of loss beyond the allowed.
 )
 COUNTS = record(ruined=int, collapsed=int)  # Routes ruined, and those whose remainder was infeasible.
-CANDIDATE = record(rank=float, bound=float, slot=int, position=int)
+CANDIDATE = record(rank=float, bound=float, slot=int, position=int, reload=int)
 
 
 class Geography(Struct):
@@ -67,6 +68,7 @@ class Search(Struct):
     candidates: np.ndarray  # Positions that need evaluating in full, the most promising first.
     scanned: np.ndarray  # The slots to look at.
     trial: np.ndarray  # A route with one customer more.
+    other_trial: np.ndarray
     waiting: np.ndarray  # The absent customers before a change.
     given: np.ndarray  # A plan to take up, in the form of `write_out`.
 
@@ -101,9 +103,10 @@ def new_search(problem: Problem, work: Workspace, shared: Geography, rng: np.ran
         keys=np.zeros(nodes),
         candidates=np.zeros(MOST_CANDIDATES, CANDIDATE),
         scanned=np.zeros(nodes, np.int32),
-        trial=np.zeros(nodes, np.int32),
+        trial=np.zeros(4 * nodes, np.int32),
+        other_trial=np.zeros(4 * nodes, np.int32),
         waiting=np.zeros(nodes, np.int32),
-        given=np.zeros((3, nodes), np.int32),
+        given=np.zeros((3, 2 * nodes), np.int32),
     )
 
 
@@ -146,7 +149,10 @@ def update(search: Search, slot: int, guess: float) -> bool:
 
 @inlined
 def load(search: Search, routes: int) -> int:
-    """Take up the `routes` in `search.given`. Whatever breaks a rule is left to be inserted again."""
+    """Take up the `routes` in `search.given`. Whatever breaks a rule is left to be inserted again.
+
+    An order with a prize that they do not serve is left out. But where there is no route yet, all get a try.
+    """
     customers, ends, types = search.given[CUSTOMERS], search.given[ENDS], search.given[TYPES]
     problem, solution, totals = search.problem, search.solution, search.solution.totals
     for slot in range(totals.slots):
@@ -155,7 +161,7 @@ def load(search: Search, routes: int) -> int:
     totals.cost = totals.loss = 0.0
     totals.slots = 0
     for customer in range(1, problem.params.customers + 1):
-        solution.slot_of[customer], search.queue[0] = ABSENT, customer
+        solution.slot_of[customer], solution.is_left_out[customer], search.queue[0] = ABSENT, False, customer
         for vehicle_type in range(len(problem.vehicles)):
             search.alone[customer, vehicle_type] = true_value(search, vehicle_type, search.queue[:1], np.inf)
             vehicle = problem.vehicles[vehicle_type]
@@ -167,6 +173,7 @@ def load(search: Search, routes: int) -> int:
         slot, vehicle_type, first = free_slot(solution), index(types[route]), ends[route - 1] if route else 0
         if slot != ABSENT and has_spare(search, vehicle_type):
             size = min(ends[route] - first, solution.stops.shape[1] - 2)
+            size -= customers[first + size - 1] == RELOAD
             for position in range(size):
                 customer = customers[first + position]
                 solution.stops[slot, position + 1], solution.slot_of[customer] = customer, slot
@@ -175,7 +182,9 @@ def load(search: Search, routes: int) -> int:
             update(search, slot, np.inf)
     totals.absent = 0
     for customer in range(1, problem.params.customers + 1):
-        if solution.slot_of[customer] == ABSENT:
+        if solution.slot_of[customer] == ABSENT and totals.routes and problem.prizes[customer] < np.inf:
+            toggle_left_out(solution, customer)
+        elif solution.slot_of[customer] == ABSENT:
             set_aside(solution, customer)
     keep(solution)
     return routes

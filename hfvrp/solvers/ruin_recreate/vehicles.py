@@ -8,7 +8,7 @@ from hfvrp.kernel.linking import apart, link
 from hfvrp.kernel.schedule import SLACK
 from hfvrp.model.units import TOLERANCE
 from hfvrp.solvers.random import below, uniform
-from hfvrp.solvers.ruin_recreate.insertion import Place, evaluated
+from hfvrp.solvers.ruin_recreate.candidates import NO_RELOAD, Place, evaluated
 from hfvrp.solvers.ruin_recreate.solution import ABSENT, assign, touch
 from hfvrp.solvers.ruin_recreate.state import Search, has_spare, true_value, update, value_of
 
@@ -40,8 +40,8 @@ def improve_vehicles(search: Search) -> None:
 
 
 def compile_size_moves(search: Search) -> None:
-    """Only a fleet of several sizes needs these two."""
-    if np.ptp(search.problem.vehicles["capacity"]) > 0:
+    """Only a fleet of several sizes needs these two. They judge by a load, so they serve single rounds."""
+    if np.ptp(search.problem.vehicles["capacity"]) > 0 and not search.problem.params["has_rounds"]:
         search.settings["sizes_differ"] = True
         link(fit_vehicles)
         link(place_in_larger_vehicle)
@@ -102,7 +102,7 @@ def place_in_larger_vehicle(search: Search, customer: int, best: Place) -> Place
         km = visits[route.size + 1].km
         before = price_of_trip(problem.vehicles[route.type], km)
         if price_of_trip(problem.vehicles[larger], km + detour) - before < best.delta:
-            best = evaluated(search, customer, slot, position, larger, best)
+            best = evaluated(search, customer, Place(0.0, slot, position, larger, index(NO_RELOAD)), best)
     return best
 
 

@@ -7,12 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hfvrp.kernel.evaluation import workspace
+from hfvrp.kernel.linking import link
 from hfvrp.kernel.problem import Problem
 from hfvrp.model.tours import Tours
 from hfvrp.model.units import SHARE_TOLERANCE, TOLERANCE
 from hfvrp.solvers.ruin_recreate.annealing import ANNEAL, CONSTRUCT, LOAD, REPAIR, run
 from hfvrp.solvers.ruin_recreate.archive import new_archive
+from hfvrp.solvers.ruin_recreate.candidates import scan_rounds
+from hfvrp.solvers.ruin_recreate.outline import outline
 from hfvrp.solvers.ruin_recreate.penalised import PenalisedSearch
+from hfvrp.solvers.ruin_recreate.rounds import shake_rounds
 from hfvrp.solvers.ruin_recreate.state import Search, geography, new_search
 from hfvrp.solvers.ruin_recreate.vehicles import compile_size_moves
 from hfvrp.solvers.task import Task
@@ -95,11 +99,15 @@ class Worker(Shift):
         for name in ("removed", "longest_string", "tail_swaps"):
             self.settings[name] = getattr(problem.case.params.solver.ruin_recreate, name)
         compile_size_moves(self.search)
+        for function in (outline, scan_rounds, shake_rounds) * bool(problem.params["has_rounds"]):
+            link(function)
         self.penalised: PenalisedSearch | None = None
         self._take_up(NO_PLAN)  # Compile now, before the clock starts.
 
     def add_penalised_search(self) -> None:
         """It takes seconds to compile, so only a search that needs it gets one."""
+        if self.search.problem.case.has_reloads or self.search.problem.case.has_prizes:
+            return  # Its moves know neither.
         rng = np.random.default_rng([self.task.seed, self.number, 1])
         self.penalised = self.penalised or PenalisedSearch(self.search.problem, self.search.work, rng)
 
