@@ -134,7 +134,7 @@ def all_jobs() -> dict[str, Job]:
     listed: list[tuple[str, object, Job]] = [
         *(("cost", seed, partial(cheapest, seed)) for seed in SEEDS),
         *(("hybrid", seed, partial(hybrid, seed)) for seed in SEEDS),
-        *(("front", seed, partial(front, seed)) for seed in SEEDS[:6]),
+        *(("front", seed, partial(front, seed)) for seed in SEEDS),
         *(("peer", ", ".join(pair), partial(peer, *pair)) for pair in peers),
         *(("scale", n, partial(at_scale, city, n, 5)) for n in (100, 1000, 5000)),
         ("pricing", "r101-40", pricing),

@@ -224,8 +224,7 @@ def certificates(runs: pd.DataFrame) -> pd.DataFrame:
     return table.rename(columns=str.capitalize)
 
 
-@_summary_of("small-cases")
-def small_cases(runs: pd.DataFrame) -> pd.DataFrame:
+def _enumerated(runs: pd.DataFrame) -> pd.DataFrame:
     counts = {
         "Number": 1,
         "With a plan": runs["has_plan"],
@@ -234,6 +233,14 @@ def small_cases(runs: pd.DataFrame) -> pd.DataFrame:
         "With a false bound, proof or plan": runs["faults"].notna(),
     }
     return pd.DataFrame(counts).groupby(runs["cases"].rename("Cases"), sort=False).sum().reset_index()
+
+
+small_cases = _summary_of("small-cases")(_enumerated)
+
+
+@_summary_of("small-days")
+def small_days(runs: pd.DataFrame) -> pd.DataFrame:
+    return _enumerated(runs).drop(columns="Proved by branch-and-price")
 
 
 def _judged(runs: pd.DataFrame) -> pd.DataFrame:

@@ -142,12 +142,13 @@ def _runs_flat(case, route):
 
 def optimum_of_day(case):
     ids, trucks = [customer.id for customer in case.customers], []
+    is_alone = sum(each.count for each in case.params.vehicles.values()) == 1 and not case.has_prizes
     for name, vehicle in case.params.vehicles.items():
         routes = (
             (order, with_rule_chargers(case, route))
             for order, stops in orders_of(ids, case.depot_of(vehicle).id, vehicle.max_reloads)
             for route in with_planned_chargers(case, hfvrp.Route(name, stops))
-            if order and vehicle.count
+            if len(order) >= (len(ids) if is_alone else 1) and vehicle.count
         )
         idle = {} if case.params.dispatch.use_all_vehicles else {frozenset(): 0.0}
         trucks += [least_costs(case, routes, idle)] * vehicle.count

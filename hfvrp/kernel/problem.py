@@ -78,6 +78,7 @@ PARAMS = record(
     spoilage_price=float,  # Per kg and minute on board.
     closed_kwh=float,  # Per minute.
     open_kwh=float,
+    lowest_fee=float,
     best_minutes_per_kwh=float,  # At the fastest charger.
     # What shortcuts may assume. `_assumptions` says when each holds.
     only_duration_counts=bool,
@@ -155,6 +156,7 @@ def pack(case: Case) -> Problem:
     plugs, steps = plug_tables(case, nodes)
     rates = steps["minutes_per_kwh"]
     timing["best_minutes_per_kwh"] = rates[rates > 0].min() if rates.any() else 0.0
+    timing["lowest_fee"] = plugs["fee"][rates[:, 0] > 0].min() if rates.any() else 0.0
     timing["plugs_are_alike"] = not plugs["kind"].any() and steps.shape[1] == 1
     return Problem(
         records(PARAMS, [_params(case, vehicles) | timing])[0],

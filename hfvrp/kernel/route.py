@@ -100,7 +100,7 @@ def plugged_in(
     return State(node, depart, time + minutes, load, charge + kwh, cost, loss, excess, loaded)
 
 
-@subroutine
+@inlined
 def charging_minutes(problem: Problem, vehicle: Record, plug: int, charge: float, kwh: float) -> float:
     minutes = done = 0.0
     for number in range(problem.steps.shape[1] if kwh > 0 else 0):

@@ -84,16 +84,17 @@ def _beats(one: Record, other: Record, enough: float, slack: float) -> bool:
 
     Time and value rise in straight lines as a label draws on its spare, so the two ends decide.
     """
-    least, most = min(other.charge, enough), min(other.charge + other.spare, enough)
-    if one.value > other.value + slack or one.charge + one.spare < most:
+    if one.value > other.value + slack or one.time > other.time + TOLERANCE / 100:
         return False
+    least, most = min(other.charge, enough), min(other.charge + other.spare, enough)
+    if one.charge >= most or one.charge + one.spare < most:
+        return one.charge >= most
     for level in (least, most):
         mine, theirs = max(0.0, level - one.charge), level - least
-        is_dearer = (
-            one.value + mine * one.price > other.value + theirs * other.price + slack + TOLERANCE / 100
-        )
-        time = other.time + theirs * other.minutes_per_kwh
-        if is_dearer or one.time + mine * one.minutes_per_kwh > time + TOLERANCE / 100:
+        value, time = other.value + theirs * other.price, other.time + theirs * other.minutes_per_kwh
+        if one.value + mine * one.price > value + slack + TOLERANCE / 100:
+            return False
+        if one.time + mine * one.minutes_per_kwh > time + TOLERANCE / 100:
             return False
     return True
 

@@ -61,7 +61,9 @@ def place_chargers(
     for position in range(len(stops) + 1):
         ahead = work.ahead[position]
         target = index(stops[position]) if position < len(stops) and stops[position] != RELOAD else depot
-        budget = limit - ahead.km * price_per_km(vehicle) - ahead.minutes * vehicle.wage
+        budget = (
+            limit - ahead.km * price_per_km(vehicle) - ahead.minutes * _least_per_minute(problem, vehicle)
+        )
         gap = Gap(target, ahead, budget, weight, partial, stops[position + 1 :])
         arrivals = _call_at_chargers(problem, work, vehicle, gap, max(first, early), end)
         first, end = arrivals, _go_to_target(problem, work, vehicle, gap, first, arrivals, early)
@@ -119,8 +121,13 @@ def _call_at_chargers(
             ):
                 continue
             state, _, drawn = reach(problem, vehicle, label, charger)
-            if state.excess == 0:
+            if state.excess == 0 and gap.partial:
                 end = _charge(problem, work, vehicle, gap, state, source, drawn, bucket, end, most)
+            elif state.excess == 0:
+                state = recharge(problem, vehicle, state, charger, vehicle.battery - state.charge)
+                write(labels[NO_LABEL], state, gap.weight, source, drawn)
+                set_spare(problem, vehicle, labels[NO_LABEL], charger, 0.0, 0.0)
+                end = admit(labels, bucket, end, most, np.inf)
         tried += end > bucket
         if tried == CHARGERS_IN_GAP:
             break
@@ -143,11 +150,19 @@ def _is_hopeless(
     ahead, params = gap.ahead, problem.params
     missing = max(0.0, km * vehicle.use_per_km + ahead.kwh + vehicle.floor - label.charge)
     busy = minutes + missing * params.best_minutes_per_kwh
+    least = km * price_per_km(vehicle) + minutes * _least_per_minute(problem, vehicle)
+    least += missing * (params.lowest_fee + params.best_minutes_per_kwh * vehicle.wage)
     return (
-        label.value + km * price_per_km(vehicle) + busy * vehicle.wage >= gap.budget
+        label.value + least >= gap.budget
         or label.time + minutes > ahead.latest + TOLERANCE
         or label.time + busy + ahead.minutes > deadline(problem, vehicle, label.depart) + TOLERANCE
     )
+
+
+@inlined
+def _least_per_minute(problem: Problem, vehicle: Record) -> float:
+    """Of driving or serving."""
+    return vehicle.wage + min(problem.params.closed_kwh, problem.params.open_kwh) * vehicle.cooling_price
 
 
 @inlined
