@@ -1,6 +1,6 @@
 """Ruin and recreate on the model's own prices, for the cases in which the kernel is set aside.
 
-Pricing a route takes Python a thousand times as long, so each customer is tried in only a few places.
+Pricing a route takes Python far longer, so each customer is tried in only a few places.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""A guess at how good a route is, a hundred times as quick as its price. It only decides what is tried."""
+"""A guess at how good a route is, far quicker than its price. It only decides what is tried."""
 
 import math
 import random
