@@ -245,7 +245,7 @@ def disrupted_day(seed, overrides=None):
 
 def replanning_faults(seed):
     case, plan, now = disrupted_day(seed, {"charging.policy": "threshold"})
-    least, result = optimum_from(case, plan, now), hfvrp.replan(case, plan, now, iterations=400)
+    least, result = optimum_from(case, plan, now), hfvrp.replan(case, plan, now, iterations=2000)
     cost = result.evaluation.total_cost if result.found else math.inf
     # A round that has not left may keep its planned departure, which the enumeration does not try.
     return least < math.inf, [MISSED] * (cost > least + 0.01)

@@ -121,10 +121,12 @@ def _polish(
                     charger = index(problem.chargers[after, option % near])
                     move = dropped, at, charger, np.inf if option < near else 0.0  # All, or what is needed.
                     status.planned = _moved(work, kept, *move)
-                    depart = best.depart if params.departure == AT_BEST_TIME else np.nan
-                    state = follow(problem, work, vehicle, customers, depart)
-                    if is_better(state, best, weight):
-                        best, winner, improved = state, move, True
+                    # A stop more may call for an earlier start. NaN is the usual departure.
+                    for depart in (np.nan, best.depart):
+                        if depart != depart or params.departure == AT_BEST_TIME:
+                            state = follow(problem, work, vehicle, customers, depart)
+                            if is_better(state, best, weight):
+                                best, winner, improved = state, move, True
         if improved:
             status.planned = kept = _copy(work.plan, work.best_plan, _moved(work, kept, *winner))
             state = at_best_time(problem, work, vehicle, customers, weight)
