@@ -18,6 +18,7 @@ from hfvrp.model.units import HOUR, TOLERANCE
 from hfvrp.solvers.reloads import with_reloads
 
 SPARE_KWH = 0.01  # Left over by a partial charge, since a shorter stop changes what the rest of the day uses.
+MOST_REFINEMENTS = 3  # Or a truck would shuttle between chargers, where that is cheaper than waiting.
 
 
 class Way(NamedTuple):
@@ -81,7 +82,9 @@ class Driver:
     def _completed(self, way: Way) -> Way:
         if "capacity" in way.broken:
             return way
-        if self.plans_chargers and "battery" in way.broken:
+        # A detour to a charger is also a way to pass time, where waiting is dear.
+        waits = self.thorough and way.trip.vehicle.electric and any(visit.wait for visit in way.trip.visits)
+        if self.plans_chargers and (waits or "battery" in way.broken):
             way = self._with_chargers(way)
         if self.picks_time:
             way = self._best_timed(way)
@@ -109,8 +112,9 @@ class Driver:
         return _charging_places(self.case, way.trip)[self.fixed_charges :] if is_open else []
 
     def _with_chargers(self, way: Way) -> Way:
-        """Add the best charger until the battery lasts. If thorough, then drop and move chargers too."""
-        while self.thorough or "battery" in way.broken:
+        """Add the best charger until the battery lasts. If thorough, then drop, move or add a few."""
+        refinements = MOST_REFINEMENTS * self.thorough
+        while "battery" in way.broken or (refinements := refinements - 1) >= 0:
             route = replace(way.trip.route, charge_kwh=None)
             if self.thorough:
                 fewer = list(self._less_one_charger(route))

@@ -24,21 +24,20 @@ class Past:
 
     def __init__(self, case: Case, vehicle: str, planned: Trip | None, now: float) -> None:
         self.vehicle, self.planned, self.now = vehicle, planned, now
-        self.depot = case.depot_of(case.params.vehicles[vehicle])
+        truck = case.params.vehicles[vehicle]
+        self.depot = case.depot_of(truck)
         visits = planned.visits if planned else []
         left = [visit for visit in visits[:-1] if visit.leave < now - TOLERANCE]
         self.visits = visits[: len(left) + 1] if left else []
         self.stops = tuple(visit.node.id for visit in self.visits[1:])
         self.departures = tuple(visit.leave for visit in left if visit.node.kind == "depot")
-        plugs = case.plugs if case.params.vehicles[vehicle].electric else {}
+        plugs = case.plugs if truck.electric else {}
         self.charges = tuple(visit.charged for visit in visits[1:-1][: len(left)] if visit.node.id in plugs)
 
         self.is_on_road = bool(left) and self.stops[-1] != self.depot.id
         ahead = next_round(case, planned.route.stops[len(left) :]) if planned and self.is_on_road else []
         self.on_board = {node.id for node in ahead if node.kind == "customer" and _has_goods(node)}
-        self.reloads_left = max(
-            0, case.params.vehicles[vehicle].max_reloads - len(self.departures) + bool(left)
-        )
+        self.reloads_left = max(0, truck.max_reloads - len(self.departures[1:]))
         self.trip = self._so_far(planned) if planned and left else None
         self.broken = self._already_broken(case, planned, self.trip) if planned and self.trip else set()
 
@@ -71,20 +70,14 @@ class Continuation(Driver):
 
     def __init__(self, case: Case, past: Past, weight: float, thorough: bool) -> None:
         super().__init__(case, weight, thorough)
-        self.past, self.fixed_stops, self.fixed_charges, self.now = (
-            past,
-            len(past.stops),
-            len(past.charges),
-            past.now,
-        )
+        self.past, self.now = past, past.now
+        self.fixed_stops, self.fixed_charges = len(past.stops), len(past.charges)
         self.picks_time &= not past.stops
 
     def best_way(self, route: Route) -> Way:
         """`route` has the customers that are still to come. If they are as planned, so may all else be."""
         way, planned = super().best_way(route), self.past.planned
-        if planned and [each.node.id for each in planned.deliveries] == [
-            each.node.id for each in way.trip.deliveries
-        ]:
+        if planned and _served(planned) == _served(way.trip):
             return min(self.priced(evaluation.as_driven(planned), as_given=True), way, key=self.rank)
         return way
 
@@ -157,6 +150,10 @@ def without_cancelled(case: Case, route: Route, now: float) -> Route:
     return replace(
         route, stops=stops, depart=times if len(times) > 1 else next(iter(times), None), charge_kwh=charges
     )
+
+
+def _served(trip: Trip) -> list[str]:
+    return [visit.node.id for visit in trip.deliveries]
 
 
 def _has_goods(node: Node) -> bool:
