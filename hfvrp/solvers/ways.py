@@ -18,7 +18,7 @@ from hfvrp.model.units import HOUR, TOLERANCE
 from hfvrp.solvers.reloads import with_reloads
 
 SPARE_KWH = 0.01  # Left over by a partial charge, since a shorter stop changes what the rest of the day uses.
-MOST_REFINEMENTS = 3  # Or a truck would shuttle between chargers, where that is cheaper than waiting.
+MOST_AT_WILL = 2  # Charger stops, unless more are needed. Or a truck would shuttle between them, not wait.
 
 
 class Way(NamedTuple):
@@ -113,8 +113,7 @@ class Driver:
 
     def _with_chargers(self, way: Way) -> Way:
         """Add the best charger until the battery lasts. If thorough, then drop, move or add a few."""
-        refinements = MOST_REFINEMENTS * self.thorough
-        while "battery" in way.broken or (refinements := refinements - 1) >= 0:
+        while self.thorough or "battery" in way.broken:
             route = replace(way.trip.route, charge_kwh=None)
             if self.thorough:
                 fewer = list(self._less_one_charger(route))
@@ -122,6 +121,11 @@ class Driver:
             else:
                 legs = _legs_for_charging(self.case, way.trip)
                 options = [more for _, leg, more in sorted(self._plus_one(route, 1)) if leg in legs][:2]
+            if "battery" not in way.broken:
+                most = max(
+                    len(route.stops), len(way.trip.deliveries) + len(way.trip.rounds) - 1 + MOST_AT_WILL
+                )
+                options = [each for each in options if len(each.stops) <= most]
             best = min(map(self._charged, options), key=self.rank, default=way)
             if self.rank(best) >= (way.excess, self.rank(way)[1] - TOLERANCE):
                 break

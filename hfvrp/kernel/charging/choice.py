@@ -13,7 +13,7 @@ from hfvrp.model.units import TOLERANCE
 
 CHARGERS_TRIED = 4  # After each stop, in `_polish`.
 DEPARTURE_STEP = 45.0  # Minutes between the departures for which a close look places chargers.
-MOST_ADDED = 2  # Or a truck would shuttle between chargers, where that is cheaper than waiting.
+MOST_AT_WILL = 2  # Charger stops, unless more are needed. Or a truck would shuttle between them, not wait.
 NONE = -1
 
 
@@ -108,7 +108,8 @@ def _polish(
 ) -> tuple[State, int]:
     """Labels see neither terms nor what a delay saves. So add, drop and move chargers while that pays."""
     params, status, near = problem.params, work.status, min(CHARGERS_TRIED, problem.chargers.shape[1])
-    improved, most = True, min(len(work.plan), kept + MOST_ADDED)
+    most = max(kept, (kept if params.has_terms else len(customers)) + MOST_AT_WILL)
+    improved, most = True, min(len(work.plan), most)
     while improved and not work.out_of_time[0]:
         improved, winner = False, (0, 0, 0, 0.0)
         for dropped in range(NONE, kept):
