@@ -14,6 +14,7 @@ import pytest
 import hfvrp
 from hfvrp.model import evaluation, trip
 from hfvrp.model.rules import Violation
+from hfvrp.model.tours import Tours
 from hfvrp.solvers import ALGORITHMS, twins
 from hfvrp.solvers.choice import pricer_for
 from hfvrp.solvers.pricing import Pricer
@@ -105,8 +106,10 @@ def test_plain_prices_are_as_good_as_the_kernels(overrides):
             )
             ours, theirs = plain.route(1, stops), fast.route(1, stops)
             assert overrides or bool(ours.excess) == bool(theirs.excess)
-            if not theirs.excess:
-                ratios.append(np.inf if ours.excess else ours.cost / theirs.cost)
+            assert theirs.excess or not ours.excess
+            # Only the kernel's labels may make a third charger stop to pass the time.
+            if not theirs.excess and len(fast.plan(Tours.of([(1, stops)])).routes[0].stops) <= length + 2:
+                ratios.append(ours.cost / theirs.cost)
                 with_chargers += len(plain._way(1, stops, 0.0).trip.visits) > length + 2
     assert with_chargers > 3
     assert np.median(ratios) == pytest.approx(1, abs=1e-3) and max(ratios) < (1.03 if overrides else 1 + 1e-6)
