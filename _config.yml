@@ -1,7 +1,7 @@
 title: Fuel and electric, together
 author: the hfvrp contributors
 copyright: "2026"
-exclude_patterns: [".*", _build]
+exclude_patterns: [".*", _build, book/findings]
 
 # `hfvrp book` runs the notebooks with papermill and turns this off. Plain `jupyter-book build .` uses it.
 execute:
@@ -51,8 +51,11 @@ sphinx:
     search_phrases:
       notebooks/06-certificate: [optimal, lower bound]
       notebooks/09-fleet: ["1:1", "50:50", half and half, fleet ratio, fleet mix]
+      notebooks/24-weak-search: [weak search, greedy decoder]
+      book/orders: [use my own orders, use my own data, plan my own routes]
+      book/guide-parameters: [change a parameter, change a price]
       notebooks/16-beyond: [range, carbon price, pickups]
       notebooks/20-own-model: [ALNS, lunch break, carbon quota, fuzzy window]
       notebooks/21-own-question: [battery size, battery capacity]
       book/install: [install, download, Windows, source code]
-      book/zh: [中文, Chinese]
+      book/zh: [中文, Chinese, 电动车, 燃油车, 车队, 混合车队, 冷链, 冷链配送, 配送, 论文, 复现, 结论, 安装, 订单]

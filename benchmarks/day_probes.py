@@ -7,9 +7,8 @@ The exit status is 1 if a target is missed.
 
 import json
 import math
-import multiprocessing
 import resource
-from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,9 +16,10 @@ import numpy as np
 import pandas as pd
 
 import hfvrp
+from benchmarks import release
 from benchmarks.contest import report
 from benchmarks.harness import Job, arguments, measure
-from benchmarks.suites import FOLDER
+from benchmarks.suites import FOLDER, ROOT
 from hfvrp.kernel.problem import pack
 from hfvrp.kernel.tours import Planner
 from hfvrp.model.tours import Tours
@@ -59,8 +59,10 @@ def large_day() -> tuple[float, float]:
 
 
 def large(which: int) -> dict[str, Any]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:  # So that memory is its own.
-        figures = fresh.submit(large_day).result()
+    code = "from benchmarks.day_probes import *; print(json.dumps(large_day()))"
+    figures = release.python(
+        ROOT, None, "-c", code
+    )  # In a process of its own, whose memory is all this run's.
     probe, limit = [("1,000 orders: seconds to a feasible plan", 10), ("1,000 orders: GB of memory", 1)][
         which
     ]
@@ -71,12 +73,23 @@ def again(seed: int) -> dict[str, Any]:
     """Five orders come in at 10:00, and from then on the traffic is half as fast."""
     case, rng = hfvrp.load_case("guangzhou-80"), np.random.default_rng(seed)
     plan = hfvrp.solve(case, seed=seed, iterations=50_000, objective="cost").best
-    new = case.nodes.iloc[rng.choice([each.row for each in case.customers], 5, replace=False)]
-    new = new.assign(id=[f"new{number}" for number in range(5)], ready=11 * 60, due=15 * 60)
-    new[list(case.coordinates or ())] += rng.uniform(-0.01, 0.01, (5, 2))
-    speeds = {time: kmh / (1 + (time > "10:00")) for time, kmh in case.params.speed_kmh.items()}
-    speeds |= {"10:00": case.speed.speed(600), "10:10": case.speed.speed(610) / 2}
-    case = case.with_nodes(pd.concat([case.nodes, new])).with_overrides({"speed_kmh": speeds})
+    # Each new order is a second one for some shop, so the table of road classes knows its legs.
+    shops = rng.choice([each.row for each in case.customers], 5, replace=False)
+    new = case.nodes.iloc[shops].assign(
+        id=[f"new{number}" for number in range(5)], ready=11 * 60, due=15 * 60
+    )
+    rows = [*range(len(case.nodes)), *shops]
+    legs = {key: matrix[np.ix_(rows, rows)] for key, matrix in case.matrices.items()}
+    case = replace(case, nodes=pd.concat([case.nodes, new], ignore_index=True), **legs)
+
+    def jammed(road: str) -> dict[str, float]:
+        knots, curve = case.params.roads.get(road, case.params.speed_kmh), case.curves[road]
+        later = {time: kmh / (1 + (time > "10:00")) for time, kmh in knots.items()}
+        return later | {"10:00": curve.speed(600), "10:10": curve.speed(610) / 2}
+
+    case = case.with_overrides(
+        {"speed_kmh": jammed(""), "roads": {road: jammed(road) for road in case.params.roads}}
+    )
     quick, slow = (hfvrp.replan(case, plan, "10:00", seed=seed, seconds=seconds) for seconds in (2, 60))
     gap = 100 * (quick.evaluation.total_cost / slow.evaluation.total_cost - 1)
     return row("planning again: 2 s over 60 s in %", gap if quick.found else math.inf, 0.5, seed)

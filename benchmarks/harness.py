@@ -3,7 +3,6 @@
 import argparse
 import hashlib
 import json
-import subprocess
 import sys
 import traceback
 from collections.abc import Callable, Iterable
@@ -102,20 +101,12 @@ def _publish(name: str, table: pd.DataFrame) -> None:
     sources = json.loads(path.read_bytes()) if path.exists() else {}
     sources[name] = {
         "date": machine["date"],
-        "commit": _commit(),
+        "commit": record.commit(ROOT, "hfvrp", "benchmarks/*.py"),
         "code": package_code(ROOT / "hfvrp"),
         "hardware": machine["hardware"],
         "versions": {"Python": machine["versions"]["Python"], **_versions()},
     }
     path.write_text(json.dumps(sources, indent=1) + "\n", newline="\n")
-
-
-def _commit() -> str:
-    def git(*words: str) -> str:
-        return subprocess.run(["git", *words], cwd=ROOT, capture_output=True, text=True).stdout.strip()
-
-    edited = git("status", "--porcelain", "--", "hfvrp", "benchmarks/*.py")
-    return (git("rev-parse", "--short", "HEAD") or "unknown") + (" with later edits" if edited else "")
 
 
 def _versions() -> dict[str, str]:

@@ -36,11 +36,9 @@
     for (const row of article.querySelectorAll("tr[id^=claim-]")) {
       claims[row.id] = [...row.querySelectorAll("a")].map((each) => each.getAttribute("href"));
     }
-    const code = {};
-    for (const anchor of article.querySelectorAll("div[id^=code-]")) {
-      code[anchor.id] = anchor.nextElementSibling.querySelector(".cell_input")?.textContent ?? "";
-    }
-    return { ...faults, ids, claims, code, links: [...document.links].map((each) => each.href) };
+    const captions = {};
+    for (const shown of article.querySelectorAll(".shown")) captions[shown.id] = shown.querySelector("figcaption, .caption")?.textContent;
+    return { ...faults, ids, claims, captions, links: [...document.links].map((each) => each.href) };
   },
 
   onPaper() {
@@ -49,6 +47,7 @@
     const size = (table) => parseFloat(getComputedStyle(table).fontSize) * table.currentCSSZoom;
     return {
       "cut off in print": this.tables().filter((each) => each.getBoundingClientRect().right > edge).map(this.name),
+      "empty frames in print": [...document.querySelectorAll("article div.cell")].filter((each) => each.offsetHeight > 2 && !each.innerText.trim() && !each.querySelector("img")).length,
       "under 5 points in print": this.tables().filter((each) => size(each) < 6.66).map(this.name),
     };
   },

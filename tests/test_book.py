@@ -13,10 +13,12 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import hfvrp
 from hfvrp.book import build, execute, pages, record
-from hfvrp.book.notebooks import read_notebooks, with_dependents
+from hfvrp.book.editions import edition
+from hfvrp.book.notebooks import design, read_notebooks, with_dependents
 from hfvrp.book.site import write_site
 from hfvrp.cli import main
 from hfvrp.io.bundled import COMPENDIUM, DATA
+from hfvrp.study.runs.stored import SOLVES
 
 PARAMETERS = 'profile = "quick"\ncase = None\nparams = None\noverrides = {}\nmatrix = None'
 OPENING = """
@@ -321,6 +323,62 @@ def test_a_notebook_without_a_parameters_cell_is_refused(book, run):
     path = book / "notebooks/01-battery.ipynb"
     path.write_text(path.read_text(encoding="utf-8").replace('"parameters"', '"other"'))
     assert "no cell has the tag" in run("book")[1]
+
+
+SOLVE = """
+import hfvrp, os, pathlib
+from hfvrp.study.runs.run import Run
+if pathlib.Path("no-search").exists():
+    Run.execute = None
+    os.environ["HFVRP_JOBS"] = "1"
+price = float(pathlib.Path("price").read_text())  # As an edit of the model would change a plan's cost.
+small = hfvrp.vary(chapter.case, {"first_customers": 5, "prices.goods_per_kg": price})
+runs = hfvrp.sweep(small, seeds=1, iterations=chapter.budget(tiny=1, quick=10, full=20))
+chapter.table("cost", runs[["total_cost"]], "The cost.")
+"""
+
+
+def test_a_plain_build_prices_the_published_solves_again_and_a_change_gives_a_quick_run(
+    book, run, monkeypatch
+):
+    monkeypatch.setattr(build, "write_site", lambda *arguments: None)
+    monkeypatch.delenv("HFVRP_STRICT", raising=False)
+    (book / "_toc.yml").write_text(
+        "format: jb-book\nroot: book/index\nchapters: [file: notebooks/01-battery]"
+    )
+    write_chapter("01-battery", SOLVE)
+    (book / "price").write_text("20")
+    assert run("book", "--profile", "full", "--publish")[0] == 0
+
+    (book / "no-search").touch()
+    status, said = run("book", "--out", "plain")
+    assert status == 0, said
+    assert edition("01-battery", book, book / "plain").is_published
+
+    (book / "no-search").unlink()
+    (book / "price").write_text("21")
+    status, said = run("book", "--out", "edited")
+    assert (status, "priced otherwise" in said) == (0, True)
+    assert edition("01-battery", book, book / "edited").label() == "this build's quick run"
+
+
+def test_an_edited_chapter_runs_with_those_that_share_its_tables_and_the_rest_stay_published(book):
+    def unchanged(**settings):
+        notebooks = read_notebooks(book)
+        found = build._unchanged(notebooks, notebooks, book, build.Settings("full", **settings))
+        return [notebook.name[:2] for notebook in found]
+
+    notebooks, full = read_notebooks(book), build.Settings("full").as_recorded()
+    record.write_runs(
+        book, {each.name: {"settings": full, "design": design(notebooks, each)} for each in notebooks}
+    )
+    for each in notebooks:
+        (book / each.name).mkdir()
+        (book / each.name / SOLVES).touch()
+    assert unchanged() == ["01", "02", "03", "04"]
+    assert unchanged(overrides={"prices.fuel_per_l": 9}) == []
+    write_chapter("03-paper", "2 / 0", needs=["02-twice"])
+    assert unchanged() == ["04"]
 
 
 def test_only_brings_dependents_of_dependents(book):

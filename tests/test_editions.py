@@ -1,5 +1,6 @@
-"""The published results beside a build's own, and what a reader can take away."""
+"""A page shows one run, the published one or the build's own. And what a reader can take away."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -12,10 +13,10 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from hfvrp import InputError
 from hfvrp.book import findings, pages, record, takeaway
 from hfvrp.book.chapter_page import ChapterPage
-from hfvrp.book.notebooks import Notebook, design
+from hfvrp.book.editions import published_edition
+from hfvrp.book.notebooks import Notebook, design, read_notebooks
 from hfvrp.io.bundled import COMPENDIUM
-from hfvrp.study.claims import paper
-from hfvrp.study.claims.rule import VERDICTS
+from hfvrp.study.claims.tally import VERDICTS
 from hfvrp.study.pages import chapter as chapters
 from hfvrp.study.pages.published import PUBLISHED
 
@@ -34,7 +35,11 @@ class Book:
         monkeypatch.setenv("HFVRP_OUT", str(self.out))
         monkeypatch.setenv("HFVRP_SOURCE", str(folder))
         self.run(111, profile="full")
-        record.publish(self.out, self.published, [NAME])
+        record.publish(self.out, self.published, [NAME], folder)
+        (folder / findings.FOLDER).mkdir(parents=True)
+        (folder / findings.FOLDER / f"{NAME}.md").write_text(
+            "We find {{ it.yuan | n }}.{{ given(it.yuan > 100) }}"
+        )
 
     def run(self, yuan, code="measure()", **settings):
         cells = [new_markdown_cell("# Fleet\n\nThe question?"), new_code_cell(code, id="measure")]
@@ -45,10 +50,10 @@ class Book:
 
         self.monkeypatch.setattr(chapters, "display", display)
         chapter, table = chapters.Chapter(NAME, case="r101-40"), pd.DataFrame({"yuan": [yuan]})
-        chapter.table("evidence", table, "Firm.", firm=True, anchors=["claim-1"])
+        chapter.table("evidence", table, "Evidence.")
         chapter.table("levels", table + 1000, "Plain.")
         chapter.show(pd.DataFrame({"=1+1": ["-a", "天河"], "change": [-1.5, -2e-7]}), "Unnamed.")
-        chapter.save("headline", pd.DataFrame({"name": ["yuan"], "value": [yuan]}))
+        chapter.headline(yuan=("The cost", yuan))
         chapter.answer(f"It costs {yuan} yuan.", {"north": "A detail."})
         (self.out / "executed").mkdir(exist_ok=True)
         nbformat.write(new_notebook(cells=cells), self.out / "executed" / f"{NAME}.ipynb")
@@ -68,6 +73,14 @@ class Book:
     def front(self):
         return findings.render(FINDING, self.source) + pages.answers(NAME)
 
+    def everything(self):
+        """The chapter's page, its downloads, and a prose page that draws on it."""
+        shutil.rmtree(self.source / "site", ignore_errors=True)
+        pages_shown = re.sub(r"base64,[^\"]*", "", self.page()) + self.front()
+        return pages_shown + "".join(
+            file.read_text("utf-8") for file in self.source.glob("site/files/*/*.csv")
+        )
+
 
 @pytest.fixture
 def book(tmp_path, monkeypatch):
@@ -79,79 +92,63 @@ def in_order(text, *parts):
     return places == sorted(places)
 
 
-def test_with_nothing_changed_the_published_run_leads_and_the_build_checks_it(book):
-    book.run(222)
-    page = book.page()
-    assert in_order(page, "from the published full run", "111 yuan", "As a check", "222 yuan")
-    assert in_order(page, "code-evidence", "measure()", "claim-1", ">111<", ">222<", ">1,222<", ">1,111<")
-    assert page.count("claim-1") == 1
-    assert in_order(book.front(), "Costs 111", "Costs 222", "111 yuan", "222 yuan")
-    assert "A detail" not in book.front()
+def test_a_build_that_gives_the_published_tables_has_our_findings(book):
+    assert in_order(
+        book.page(), "The question?", "We find 111.", "the published full run", ">111<", ">1,111<"
+    )
+    assert in_order(book.front(), "Costs 111", "the published full run", "We find 111")
+    assert "nothing to compare" in pages.headlines()
 
 
 @pytest.mark.parametrize(
-    ("change", "named"),
-    [({"overrides": {"a": "<b>"}}, "overrides"), ({"code": "other()"}, "edited notebook")],
+    "change",
+    [{}, {"profile": "full"}, {"overrides": {"a": "<b>"}}, {"case": "orders.csv"}, {"code": "other()"}],
 )
-def test_after_a_change_the_readers_run_leads(book, change, named):
+def test_any_other_run_is_shown_alone_with_its_own_downloads(book, change):
     book.run(222, **change)
-    assert in_order(book.page(), named, "222 yuan", "For comparison", "111 yuan", ">222<", " open>", ">111<")
-    assert in_order(book.front(), "Costs 222", " open>", named, "Costs 111")
-    assert "<b>" not in book.page() + book.front()
-
-
-def test_on_a_readers_own_orders_nothing_published_stands_as_their_result(book):
-    book.run(222, case="orders.csv")
-    assert in_order(book.page(), "222 yuan", "about other orders", "111 yuan")
-    assert ">111<" not in book.page()
-    assert " open>" not in book.front()
+    shown = book.everything()
+    assert in_order(shown, "222 yuan", "this build's", ">222<", ">1,222<", "Costs 222", "1222")
+    assert not re.search("111|We find|<b>", shown)
+    assert "| The cost | 222 | 111 |" in pages.headlines()
 
 
 def test_a_chapter_that_was_not_built_shows_what_was_published(book):
     shutil.rmtree(book.out)
-    assert in_order(
-        book.page(), "The question?", "111 yuan", "code-evidence", "measure()", ">111<", ">1,111<"
-    )
-    assert "Costs 111" in book.front()
-    assert (book.source / f"site/files/published/{NAME}/levels.csv").is_file()
+    assert in_order(book.everything(), "The question?", "We find 111", "did not run", "Costs 111", "1111")
     book.notebook.path.unlink()
     assert pages.answers(NAME) == ""  # Its link would fail the build of a copy that dropped the chapter.
 
 
-def test_a_chapter_with_nothing_published_shows_its_own_run_alone(book):
-    shutil.rmtree(book.published)
-    book.run(222)
-    assert "**Answer.** It costs 222" in book.page()
-    assert "published" not in book.page() + book.front()
-    shutil.rmtree(book.out)
-    assert ("not part of this build" in book.page(), book.front()) == (True, "")
+def test_a_prose_page_does_not_set_a_published_chapter_beside_one_that_was_built_otherwise(book):
+    record.write_runs(book.out, {"10-depot": {"settings": {"profile": "quick"}}})
+    assert book.front() == ""
+    assert "We find 111" in book.page()
+    record.write_runs(book.out, {"10-depot": {"settings": {"profile": "quick", "case": "orders.csv"}}})
+    assert "not part of this build" in book.page()
 
 
-def test_results_that_were_published_without_a_layout_or_a_headline_are_shown(book, monkeypatch):
+def test_a_finding_stops_when_its_numbers_no_longer_bear_it_out(book, monkeypatch):
+    book.run(99, profile="full")
+    record.publish(book.out, book.published, [NAME], book.source)
     monkeypatch.delenv("HFVRP_STRICT", raising=False)
-    for newer in (record.SHOWN, "headline.csv"):
-        (book.published / NAME / newer).unlink()
-    record.write_runs(
-        book.published, {NAME: {"settings": {"profile": "full", "case": None, "overrides": {}}}}
-    )
-    book.run(222)
-    assert in_order(book.page(), "other code", "111 yuan", "222 yuan", ">222<", ">111<")
-    assert in_order(
-        book.front(), "Costs 222", "not be written from the published", "headline.csv", "111 yuan"
-    )
-    (book.published / NAME / "levels.csv").write_text("older\n1\n")
-    template = FINDING.replace("headline.yuan", 'table("levels").query("yuan > 0").size')
-    assert findings.render(template, book.source).startswith("Costs 1.")
-    shutil.rmtree(book.out)
-    assert ">111<" in book.page()
-
-
-@pytest.mark.parametrize("edition", ["out/tables", PUBLISHED])
-def test_a_finding_that_a_strict_build_cannot_write_fails_it(book, monkeypatch, edition):
+    assert "no longer so" in book.page() and "We find" not in book.page()
     monkeypatch.setenv("HFVRP_STRICT", "1")
-    (book.source / edition / NAME / "headline.csv").unlink()
-    with pytest.raises(FileNotFoundError):
-        book.front()
+    with pytest.raises(ValueError, match="no longer so"):
+        book.page()
+
+
+def test_every_chapter_has_findings_that_the_published_results_bear_out(monkeypatch):
+    monkeypatch.setenv("HFVRP_STRICT", "1")
+    for notebook in read_notebooks(COMPENDIUM):
+        run = published_edition(notebook.name, COMPENDIUM)
+        assert not re.search(r"\bnan\b|^$", findings.of_chapter(run, COMPENDIUM)[:2000].replace("\n", " "))
+
+
+def test_a_downloaded_notebook_has_plain_citations(tmp_path):
+    for notebook in read_notebooks(COMPENDIUM):
+        takeaway.notebook_links(tmp_path, notebook, None)
+    text = "".join(file.read_text("utf-8") for file in tmp_path.glob("files/notebooks/*"))
+    assert "Gong et al. (2026)" in text and "{cite" not in text and ":::" not in text
 
 
 @pytest.mark.parametrize(
@@ -188,6 +185,7 @@ def test_a_chapter_reads_published_tables_only_in_place_of_absent_ones_for_the_s
     said = []
     monkeypatch.setattr(chapters, "display", lambda content, raw: said.extend(content.values()))
     assert read() == (222, "")
+    assert read(overrides={"prices.fuel_per_l": 9})[0] is None  # The tables here are of another run.
     shutil.rmtree(book.out)
     yuan, notice = read()
     assert (yuan, "the published full run" in notice) == (111, True)
@@ -198,7 +196,7 @@ def test_a_chapter_reads_published_tables_only_in_place_of_absent_ones_for_the_s
 
 def test_a_table_without_a_name_can_be_downloaded_and_its_text_stays_text(book):
     assert "unnamed-1.csv" in book.page()
-    content = (book.source / f"site/files/built/{NAME}/unnamed-1.csv").read_bytes().decode()
+    content = (book.source / f"site/files/{NAME}/unnamed-1.csv").read_bytes().decode()
     assert content.split() == ["\ufeff'=1+1,change", "'-a,-1.5", "天河,-2e-07"]
 
 
@@ -246,7 +244,5 @@ def test_a_locked_folder_leaves_the_book_whole(tmp_path, monkeypatch, locked):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["html", "new"]
 
 
-def test_the_chinese_page_has_a_word_for_every_verdict_and_topic():
-    words = yaml.safe_load((COMPENDIUM / "book/zh.yml").read_bytes())
-    assert tuple(words["verdicts"]) == VERDICTS
-    assert set(words["topics"]) == set(paper.claims()["topic"]) - {""}
+def test_the_chinese_page_has_a_word_for_every_verdict():
+    assert tuple(yaml.safe_load((COMPENDIUM / "book/zh.yml").read_bytes())) == VERDICTS

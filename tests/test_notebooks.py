@@ -20,7 +20,7 @@ from tests.cases import EXAMPLES
 
 NOTEBOOKS = read_notebooks(COMPENDIUM)
 ON_OWN_ORDERS = [each for each in NOTEBOOKS if not each.paper_only]
-MEASURING = set(paper.claims()["chapter"])
+HEADLINE = "This run in numbers"
 REAL_ROADS = EXAMPLES / "extended" / "smooth"
 TOLL = """
 import hfvrp
@@ -84,7 +84,7 @@ def test_papermill_sees_every_parameter(notebook):
     declared = [statement.targets[0].id for statement in ast.parse(cell.source).body]
     seen = papermill.inspect_notebook(str(notebook.path))
     assert list(seen) == declared
-    assert declared[: len(chapter.COMMON)] == list(chapter.COMMON)
+    assert declared[-len(chapter.COMMON) :] == list(chapter.COMMON)  # Its own come first.
     assert all(parameter["help"] for parameter in seen.values())
 
 
@@ -93,17 +93,16 @@ def test_an_override_changes_the_results(notebook, run):
     _, before = run(notebook, "before", case="r101-40")
     shown, after = run(notebook, "after", case="r101-40", overrides=CHANGE)
     assert "prices.fuel_per_l = 11.25" in shown
-    assert "**Answer.**" in shown
+    assert HEADLINE in shown
     assert before != after
-    assert ("evidence.csv" in after) == (notebook.name in MEASURING)
 
 
 @pytest.mark.parametrize("notebook", ON_OWN_ORDERS, ids=name_of)
 def test_a_chapter_runs_on_the_starter_table(notebook, run):
     shown, tables = run(notebook, "own", case=str(DATA / "starter/orders.csv"))
     assert "cases = orders.csv" in shown
-    assert "evidence.csv" not in tables
-    assert ("gives no verdicts" in shown) == (notebook.name in MEASURING)
+    assert not re.search(r"<th[^>]*>(the )?paper</th>", shown)
+    assert "headline.csv" in tables
 
 
 def test_the_verdicts_opened_alone_are_the_published_ones(run):
@@ -139,7 +138,7 @@ def real_roads(folder):
 def test_a_chapter_runs_on_real_roads_with_a_term(notebook, run, real_roads):
     shown, tables = run(notebook, "roads", **real_roads)
     assert "terms = toll" in shown
-    assert "**Answer.**" in shown
+    assert HEADLINE in shown
     for text in tables.values():  # Wherever the costs are listed.
         if "spoilage" in text and "refrigeration" in text and "statement" not in text and "draw" not in text:
             assert "toll" in text
@@ -177,14 +176,46 @@ def test_the_comparison_takes_an_algorithm_of_ones_own(run, folder):
     (folder / "borrowed.py").write_text(BORROWED)
     shown, tables = run("comparison", "own", case="r101-40", terms="borrowed.py", algorithms="borrowed")
     assert read(tables, "comparison").set_index("method")["total_cost"]["borrowed"] > 0
-    assert pd.isna(read(tables, "equal-effort").set_index("method")["p"]["borrowed"])
-    assert "*borrowed:*" in shown and "unasked" not in shown
+    assert ">borrowed<" in shown and "unasked" not in shown
 
 
-def test_a_list_from_the_command_line_sets_the_levels_and_the_answer_follows(run):
-    shown, tables = run("demand", "levels", case="r101-40", levels="[50,80]")
+def test_a_list_from_the_command_line_sets_the_levels_and_the_headline_follows(run):
+    _, tables = run("demand", "levels", case="r101-40", levels="[50,80]")
     assert set(read(tables, "levels")["demand_factor"]) == {0.5, 0.8, 1}
-    assert re.search(r"from 50\s% to 100\s% of the demand changes the total cost by \+[1-9]", shown)
+    assert read(tables, "headline").set_index("name")["value"]["total"] > 1
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("fleet", {"vehicles": 15}),
+        ("depot", {"overrides": {"vehicles.fuel.count": 9}}),
+        ("ablation", {"overrides": {"vehicles.fuel.capacity_kg": 150}}),
+    ],
+)
+def test_the_papers_figures_do_not_stand_beside_another_fleet(name, change, run):
+    beside = r"<th[^>]*>(the )?paper</th>"
+    shown, _ = run(name, "like")
+    assert re.search(beside, shown) and "not comparable" not in shown
+    shown, _ = run(name, "unlike", **change)
+    assert not re.search(beside, shown) and "not comparable" in shown
+
+
+def test_what_arithmetic_settles_follows_the_papers_figures(run, monkeypatch):
+    def settled():
+        return dict(
+            read(run("arithmetic", "settled")[1], "settled")[["claim", "rests on"]].dropna().to_numpy()
+        )
+
+    assert settled() == {
+        39: "proof",
+        18: "proof",
+        22: "the paper's own numbers",
+        23: "the paper's own numbers",
+    }
+    monkeypatch.setitem(paper.figure("comparison.branch-price"), "total_cost", 7000)
+    monkeypatch.setitem(paper.figure("settings"), "generations", 250)
+    assert set(settled()) == {39, 22}
 
 
 def test_depot_positions_and_fleet_sizes_are_parameters(run):
@@ -197,14 +228,12 @@ def test_depot_positions_and_fleet_sizes_are_parameters(run):
     assert read(tables, "cases")[["customers", "vehicles"]].to_numpy().tolist() == [[8, 4], [12, 6]]
 
 
-@pytest.mark.parametrize(
-    ("given", "assumed"), [("opening", "as the depot opens"), ("best", "in time for its first")]
-)
+@pytest.mark.parametrize(("given", "assumed"), [("opening", "opens"), ("best", "first")])
 def test_the_certificate_says_what_its_bound_assumes(given, assumed, run):
     shown, _ = run(
         "certificate", "assumes", case="r101-40", sizes=[4], overrides={"dispatch.departure": given}
     )
-    assert f"assumes that each truck leaves {assumed}" in shown.partition("**Answer.**")[2]
+    assert re.search(f"The bound holds [^.]*{assumed}", shown)
 
 
 def test_the_api_page_documents_all_that_the_chapters_import():

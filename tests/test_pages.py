@@ -17,7 +17,10 @@ from playwright.sync_api import Error, expect, sync_playwright
 
 import hfvrp
 from hfvrp import Plan, Result, Route, plots
+from hfvrp.book.notebooks import read_notebooks
 from hfvrp.study.claims import paper
+from hfvrp.study.pages.check import differences
+from tests.cases import ROOT
 
 BOOK = os.environ.get("HFVRP_BOOK")
 needs_book = pytest.mark.skipif(not BOOK, reason="set HFVRP_BOOK to a built book, such as _build/html")
@@ -26,7 +29,7 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 SURVEY = Path(__file__).with_name("survey.js").read_text(encoding="utf-8")
 PHONE, DESK = {"width": 390, "height": 800}, {"width": 1280, "height": 800}
 A4 = {"width": 680, "height": 1000}  # Between margins of 15 mm.
-VERDICTS = "17-verdicts.html"
+VERDICTS, RESULTS = "17-verdicts.html", ROOT / "data/results"
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +69,10 @@ def work_the_front(page):
     routes, status = figure.locator(".routes"), figure.get_by_role("status")
     expect(status).to_contain_text("Plan 1 of")
     cheapest = routes.inner_html()
-    figure.locator(".point").last.click()
+    expect(status).to_contain_text("minutes in all")
+    point = figure.locator(".point").last
+    assert point.bounding_box()["width"] > 12
+    point.click()
     expect(status).to_contain_text(f"Plan {figure.locator('.point').count()} of")
     assert routes.inner_html() != cheapest
     figure.get_by_role("slider").press("Home")
@@ -104,6 +110,7 @@ def test_both_figures_work_alone(page):
 
 def use_the_solution(page):
     work_the_front(page)
+    page.locator("details:has(hfvrp-day)").evaluate("fold => (fold.open = true)")
     work_the_day(page)
     taken = {}
     for place in (".take-away >", "#table-summary"):
@@ -121,7 +128,6 @@ def use_the_solution(page):
 
 def read_the_verdicts(page):
     page.set_viewport_size(DESK)
-    assert "def judge" in page.locator("article").text_content()
     row = page.locator("tr[id^=claim-]").first
     assert row.evaluate(
         "row => row.closest('table').parentElement.scrollWidth <= row.closest('div').clientWidth"
@@ -138,10 +144,11 @@ def copy_the_commands(page):
 
 
 def print_every_figure(page):
-    """On real paper and from the dark theme, the widest table keeps every number."""
+    """On real paper and from the dark theme, the widest table, which is folded, keeps every number."""
     tables = page.locator(".shown > .hfvrp table").all()
     widest = max(tables, key=lambda table: table.evaluate("table => table.scrollWidth"))
     numbers = widest.locator(".number").all_text_contents()
+    page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = false))")
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     page.evaluate("document.getElementById('pst-back-to-top').style.display = 'block'")  # As on scrolling up.
     paper_copy = page.pdf(format="A4", margin={"left": "15mm", "right": "15mm"})
@@ -152,7 +159,15 @@ def print_every_figure(page):
     assert page.evaluate("document.documentElement.dataset.theme") == "dark"
 
 
+def jump_to_a_section(page):
+    page.locator(".secondary-toggle:visible").first.click()
+    link = page.locator(".page-toc a:visible").last
+    link.click()
+    expect(link).not_to_be_in_viewport()
+
+
 ERRANDS = {
+    "02-model.html": jump_to_a_section,
     "04-solution.html": use_the_solution,
     "12-capacity.html": print_every_figure,
     "orders.html": copy_the_commands,
@@ -191,7 +206,7 @@ def by_name(visits):
 
 @needs_book
 def test_every_page_is_whole_and_legible_on_a_phone_in_both_themes_and_in_print(visits):
-    facts = ("links", "ids", "claims", "code", "errand")
+    facts = ("links", "ids", "claims", "captions", "errand")
     found = [(file.name, *each) for file, visit in visits.items() for each in visit.items()]
     assert found
     assert [f"{name}: {kind}: {what}" for name, kind, what in found if what and kind not in facts] == []
@@ -218,14 +233,53 @@ def test_every_link_and_download_leads_somewhere(visits):
 
 
 @needs_book
-def test_every_verdict_leads_to_its_evidence_and_its_code_and_back(visits):
-    pages, claims = by_name(visits), paper.claims()
-    assert set(pages[VERDICTS]["claims"]) == {f"claim-{number}" for number in claims.index}
-    for number, chapter in claims["chapter"][claims["chapter"] != ""].items():
-        claim, evidence = f"claim-{number}", f"{chapter}.html"
-        assert {f"{evidence}#{claim}", f"{evidence}#code-evidence"} <= set(pages[VERDICTS]["claims"][claim])
-        assert f"{VERDICTS}#{claim}" in pages[evidence]["claims"][claim]
-        assert re.search(r"evidence\.(measure|add)", pages[evidence]["code"]["code-evidence"])
+def test_every_verdict_leads_to_its_chapter_and_its_numbers(visits):
+    rows, claims = by_name(visits)[VERDICTS]["claims"], paper.claims()
+    assert set(rows) == {f"claim-{number}" for number in claims.index}
+    for number in pd.read_csv(RESULTS / "17-verdicts/evidence.csv")["number"]:
+        chapter, numbers = rows[f"claim-{number}"]
+        assert (chapter in by_name(visits), numbers) == (True, f"#check-{number}")
+
+
+@needs_book
+def test_each_link_from_the_papers_map_lands_on_the_caption_that_it_names(visits):
+    links = re.findall(
+        r"\[([^]]+)\]\(../notebooks/([\w-]+).ipynb#([\w-]+)\)",
+        (ROOT / "book/paper-map.md").read_text("utf-8"),
+    )
+    assert len(links) > 10
+    for text, chapter, anchor in links:
+        assert text.lower() in by_name(visits)[f"{chapter}.html"]["captions"][anchor].lower()
+
+
+@needs_book
+def test_every_page_and_every_download_of_the_book_is_the_published_run(tmp_path):
+    for notebook in read_notebooks(ROOT):
+        text = Path(BOOK, "notebooks", f"{notebook.name}.html").read_text("utf-8")
+        assert "comes from the published full run" in text and "This is the quick run" not in text
+        (offered := tmp_path / notebook.name).mkdir()
+        for file in Path(BOOK, "files", notebook.name).glob("*.csv"):
+            if not file.name.startswith("unnamed") and file.stem not in ("claims", "checks"):  # Only shown.
+                (offered / file.name).write_text(
+                    re.sub(r"(?m)(^|,)(\"?)'(?=\s*[=+@-])", r"\1\2", file.read_text("utf-8-sig")), "utf-8"
+                )
+        assert differences(RESULTS / notebook.name, offered) == []
+
+
+@needs_book
+def test_the_front_page_and_the_main_text_are_short(page):
+    def words(name):
+        page.goto(Path(BOOK, name).resolve().as_uri())
+        page.evaluate(
+            "document.querySelectorAll('.highlight, .hfvrp table, .take-away')"
+            ".forEach((each) => each.remove())"
+        )
+        return len(page.locator("article").first.inner_text().split())
+
+    chapters = [each.name for each in read_notebooks(ROOT)]
+    main_text = chapters[: chapters.index("21-own-question") + 1]
+    assert words("book/index.html") < 400
+    assert sum(words(f"notebooks/{name}.html") for name in main_text) < 9500
 
 
 @needs_book
@@ -239,7 +293,13 @@ def test_a_page_opens_in_the_theme_that_the_reader_prefers(page):
 @needs_book
 def test_the_search_finds_the_page_that_answers(browser):
     page = browser.new_page(offline=True)
-    page.goto(Path(BOOK, "search.html").resolve().as_uri())
-    for words, wanted in {"battery size": "21-own-question", "1:1": "09-fleet"}.items():
-        found = page.evaluate("words => Search._performSearch(...Search._parseQuery(words))", words)
-        assert found[-1][0] == f"notebooks/{wanted}"  # The best comes last.
+    page.set_default_timeout(120_000)
+    for words, wanted in {
+        "battery size": "21-own-question",
+        "1:1": "09-fleet",
+        "how to install": "install",
+        "How do I add an algorithm": "guide-algorithm",
+        "电动车": "zh",
+    }.items():
+        page.goto(f"{Path(BOOK, 'search.html').resolve().as_uri()}?q={words}")
+        assert f"/{wanted}.html" in page.locator("ul.search a").first.get_attribute("href")

@@ -175,11 +175,13 @@ def test_the_sliders_show_what_python_finds(pool, page):
 
 def test_the_fleet_follows_the_price_of_diesel(run):
     for price, absent, present in [(0.1, "electric", "fuel"), (100, "fuel", "electric")]:
-        shown, tables = run("purchase", "diesel", case=FEW_SHOPS, overrides={"prices.fuel_per_l": price})
+        _, tables = run("purchase", "diesel", case=FEW_SHOPS, overrides={"prices.fuel_per_l": price})
         fleets = read(tables, "fleets")
         chosen = fleets.loc[fleets["cost_on_choosing_days"].idxmin()]
         assert chosen[absent] == 0 < chosen[present]
-        assert f"costs {chosen['cost_per_day']:,.0f}" in shown.partition("**Answer.**")[2]
+        assert read(tables, "headline").set_index("name")["value"]["cost_per_day"] == pytest.approx(
+            chosen["cost_per_day"]
+        )
         assert (fleets["co2_kg_per_day"] > 0).all()
 
 
@@ -189,7 +191,7 @@ def test_the_fleet_follows_the_price_of_diesel(run):
 def test_a_fleet_of_one_kind_is_told_what_cannot_be_asked(name, lacking, run):
     own = {"case": STARTER, "params": {"vehicles": {"van": CITY.params.vehicles[name].model_dump()}}}
     shown, tables = run("purchase", "kind", **own)
-    assert "we cannot ask which mix is best" in shown.partition("**Answer.**")[2]
+    assert "we cannot ask which mix is best" in shown
     assert read(tables, "fleets")["own van"].max() > 0
     shown, _ = run("other-days", "kind", stretches=[1], **own)
     assert f"{lacking}, so we cannot ask" in shown

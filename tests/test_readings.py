@@ -94,11 +94,12 @@ def test_a_pool_follows_an_edit_of_the_models_costs(small, monkeypatch):
         assert after[cost] == pytest.approx(2 * before[cost]) != 0
 
 
-def test_the_built_in_reading_is_written_again_byte_for_byte(tmp_path):
-    """The chapter compares the files to say whether it found the same reading."""
-    readings.write_case(hfvrp.load_case("paper-reading"), tmp_path)
-    for name in ("nodes.csv", "params.yml"):
-        assert (tmp_path / name).read_bytes() == (DATA / "cases/paper-reading" / name).read_bytes()
+def test_the_built_in_case_is_one_of_the_published_readings_that_fit():
+    published = pd.read_csv(DATA / "results/22-readings/readings.csv").query("fits").to_dict("records")
+    cases = [readings.case_of(hfvrp.load_case(each["instance"]), each) for each in published]
+    typical = hfvrp.load_case(paper.TYPICAL_CASE)
+    (same,) = [case for case in cases if case.params == typical.params]
+    assert same.nodes["delivery"].tolist() == typical.nodes["delivery"].tolist()
 
 
 def test_a_written_reading_loads_as_the_same_case(tmp_path):
@@ -136,11 +137,11 @@ def test_a_held_out_figure_cannot_change_the_fit_and_a_fitted_one_does(tmp_path,
         monkeypatch.setattr(paper, "_read", lambda name: figures if name == "figures" else read(name))
         monkeypatch.setenv("HFVRP_OUT", str(tmp_path / out))
         names = {}
-        for cell in (cell for cell in cells if cell.cell_type == "code" and "written" not in names):
+        for cell in (cell for cell in cells if cell.cell_type == "code" and "at_an_end" not in names):
             exec(cell.source, names)
             if "parameters" in cell.metadata.get("tags", ()):
                 names.update(profile="tiny", case="r101-40")
-        files = ["tables/22-readings/readings.csv", "cases/paper-reading/params.yml"]
+        files = ["tables/22-readings/readings.csv", "cases/paper-typical/params.yml"]
         return [(tmp_path / out / file).read_text(encoding="utf-8") for file in files]
 
     other = copy.deepcopy(published)

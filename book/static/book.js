@@ -1,4 +1,4 @@
-// Fits tables to a phone and to paper.
+// Fits tables to a phone and to paper, and mends the search and the drawers.
 
 const PAPER_WIDTH = 630; // Pixels that A4 leaves between the usual margins, with some to spare.
 const tables = () => document.querySelectorAll("article table");
@@ -64,7 +64,7 @@ function fitToPaper() {
 }
 
 const fitToScreen = () => matchMedia("print").matches || tables().forEach(keepLabels);
-let themeOnScreen;
+let themeOnScreen, folded = [];
 
 addEventListener("DOMContentLoaded", fitToScreen);
 addEventListener("resize", fitToScreen);
@@ -72,9 +72,25 @@ addEventListener("toggle", (event) => event.target.querySelectorAll("table").for
 addEventListener("beforeprint", () => {
   themeOnScreen = document.documentElement.dataset.theme;
   document.documentElement.dataset.theme = "light";
+  folded = [...document.querySelectorAll("article details:not([open]):has(table)")].filter((each) => !each.closest(".take-away"));
+  folded.forEach((each) => (each.open = true));
   fitToPaper();
 });
 addEventListener("afterprint", () => {
   document.documentElement.dataset.theme = themeOnScreen;
+  folded.forEach((each) => (each.open = false));
   tables().forEach(keepLabels);
 });
+
+// The search wants every word on a page, so the opening of a question would lose the page that answers it.
+const address = new URL(location), query = address.searchParams.get("q");
+const subject = query?.replace(/^\s*how (to|(do|can) (i|you|we))\s+(?=\S)/i, "");
+if (subject !== query && subject) {
+  address.searchParams.set("q", subject);
+  history.replaceState(null, "", address);
+}
+
+// On a phone the contents are a drawer, which would stay over the section that a tap leads to.
+addEventListener("click", (event) => {
+  if (event.target.closest?.("a[href]")) event.target.closest("dialog[open]")?.close();
+}, true);

@@ -1,7 +1,8 @@
 # The claims of Gong et al. 2026 (doi 10.13195/j.kzyjc.2025.0435), in our words, and how each is tested.
-# `topic` is a claim's gist, for summaries. hfvrp/study/claims/rule.py has the rule.
+# `topic` is a claim's gist, for summaries. hfvrp/study/claims/measures.py measures the checks, and rule.py
+# and tally.py beside it judge them. A claim that is `inferred` is ours, and is not counted.
 #
-# A check is one quantity that `chapter` measures. Its key says what kind it is:
+# A check is one quantity of an experiment that `chapter` shows. Its key says what kind it is:
 # - a key of figures.yml, with `neutral`: an effect. `neutral` is the value that would mean no effect;
 # - a key of figures.yml, without `neutral`: a level;
 # - "holds.<name>": a statement without a figure. The quantity is a margin, which must exceed `above`.
@@ -59,8 +60,8 @@
   topic: the best plan uses six trucks of each kind
   chapter: 09-fleet
   checks:
-    solution.vehicles.fuel: {what: "Fuel vehicles used when vehicles may stay at the depot"}
-    solution.vehicles.electric: {what: "Electric vehicles used when vehicles may stay at the depot"}
+    solution.vehicles.fuel: {what: "Fuel vehicles in the cheapest plan of any mix"}
+    solution.vehicles.electric: {what: "Electric vehicles in the cheapest plan of any mix"}
 
 - section: "3.2(2)"
   claim: Larger cases are served in full, at a cost that grows with size.
@@ -213,7 +214,8 @@
     holds.depot_moves_window_most: {what: "How much more the window cost changes than any other cost (percentage points)"}
 
 - section: "3.3(4)"
-  claim: The same fleet serves double and triple demand. (This is implied, as no other fleet is named.)
+  claim: The same fleet serves double and triple demand.
+  inferred: The paper names no other fleet, but never says this, so it is not counted among its claims.
   topic: twelve trucks carry triple demand
   chapter: 11-demand
   checks:

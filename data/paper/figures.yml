@@ -1,7 +1,7 @@
 # The figures published by Gong et al. 2026 (doi 10.13195/j.kzyjc.2025.0435). Money is in yuan.
 # Shares, savings, rises and gains are per cent. Read them with hfvrp.study.claims.paper.
 
-settings: {vehicles: 12, capacity_kg: 100, generations: 200, range_km: 500, runs: 10}
+settings: {customers: 40, vehicles: 12, capacity_kg: 100, generations: 200, range_km: 500, runs: 10}
 
 solution:  # Section 3.2(1). The variable and window costs are from table 3.
   total_cost: 7008.473
@@ -40,4 +40,4 @@ depot:  # Section 3.3(3). `window_ratio` is the window cost as a per cent of the
 
 # Sections 3.3(4) and 3.3(5). The savings are in the abstract only, with no baseline.
 demand: {levels: [100, 200, 300], savings: [69.28, 28.14, 38.61]}
-capacity: {levels_kg: [100, 200, 300, 500], savings: [31.2, 62.3]}
+capacity: {levels_kg: [100, 200, 300, 500], cheapest_kg: 200, savings: [31.2, 62.3]}

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -19,6 +19,7 @@ from hfvrp.model.errors import InputError
 from hfvrp.study.pages.chapter import Chapter, set_aside
 from hfvrp.study.pages.check import differences
 from hfvrp.study.pages.published import PUBLISHED
+from hfvrp.study.runs import stored
 from hfvrp.study.runs.runner import check_scheduler
 
 DEFAULT_OUT = Path("_build")
@@ -51,10 +52,14 @@ def build(
     scheduler: str | None = None,
     check: bool = False,
     publish: bool = False,
+    as_published: bool = False,
     progress: Callable[[float, str], None] = lambda share, doing: None,
     finished: Callable[[str, float], None] = lambda chapter, seconds: None,
 ) -> list[str]:
-    """Build the book in `source` into OUT/html. With `check`, returns how it differs from data/results."""
+    """Build the book in `source` into OUT/html. With `check`, returns how it differs from data/results.
+
+    With `as_published`, a chapter that is as it was published is executed against the stored solves.
+    """
     notebooks, published, out = read_notebooks(source), source / PUBLISHED, out.resolve()
     left_out = _left_out(notebooks, settings)
     asked = [find(notebooks, wanted).name for wanted in only]
@@ -77,34 +82,61 @@ def build(
         check_scheduler(scheduler)
     runs = _claim(out, notebooks, forget=[*names, *left_out])
 
-    with TemporaryDirectory() as empty:
-        cache = Path(empty if check else os.environ.get("HFVRP_RUNS", out / "cache"))
-        facts = {
-            "settings": settings.as_recorded(),
-            "cold_cache": not any(cache.glob("*")),
-            **record.machine(),
-            "code": record.book_code(),
-        }
+    with TemporaryDirectory() as folder:
+        cache = Path(folder, "cache") if check else Path(os.environ.get("HFVRP_RUNS", out / "cache"))
+        facts = {"cold_cache": not any(cache.glob("*")), **record.machine(), "code": record.book_code()}
+        facts["commit"] = record.commit(source, "hfvrp", "notebooks", "data/cases", "data/paper")
         environment = {"HFVRP_OUT": str(out), "HFVRP_RUNS": str(cache)}
         environment |= {"HFVRP_SCHEDULER": scheduler} if scheduler else {}
-        for notebook, seconds in execute(
-            chosen, settings.as_parameters(), out / "executed", environment, jobs or cpu_count(), progress
-        ):
-            runs[notebook.name] = {
-                "seconds": round(seconds, 1),
-                **facts,
-                "design": design(notebooks, notebook),
-            }
-            record.write_runs(out, runs)
-            finished(notebook.name, seconds)
+        environment |= {stored.WRITE: folder} if publish else {}
+
+        def run(some: list[Notebook], asked: Settings, **more: str) -> None:
+            cores, parameters = jobs or cpu_count(), asked.as_parameters()
+            for notebook, seconds in execute(
+                some, parameters, out / "executed", environment | more, cores, progress
+            ):
+                runs[notebook.name] = {"seconds": round(seconds, 1), "settings": asked.as_recorded(), **facts}
+                runs[notebook.name]["design"] = design(notebooks, notebook)
+                record.write_runs(out, runs)
+                finished(notebook.name, seconds)
+
+        full = replace(settings, profile="full")
+        unchanged = _unchanged(chosen, notebooks, published, full) if as_published else []
+        run(unchanged, full, **{stored.READ: str(published.resolve())})
+        run([notebook for notebook in chosen if notebook not in unchanged], settings)
+        if publish:
+            record.publish(out, published, names, Path(folder))
 
     progress(1, "Writing the pages")
     write_site(source, out, notebooks, runs)
-    if publish:
-        record.publish(out, published, names)
     return [
         f"{name}: {each}" for name in checked for each in differences(published / name, out / "tables" / name)
     ]
+
+
+def _unchanged(
+    chosen: list[Notebook], notebooks: list[Notebook], published: Path, full: Settings
+) -> list[Notebook]:
+    """The chapters whose stored solves still serve. One that an edited chapter reads must run with it."""
+    runs = record.read_runs(published) if full == Settings("full") else {}
+
+    def is_stored(notebook: Notebook) -> bool:
+        run = runs.get(notebook.name, {})
+        is_same = (run.get("settings"), run.get("design")) == (
+            full.as_recorded(),
+            design(notebooks, notebook),
+        )
+        return is_same and (published / notebook.name / stored.SOLVES).is_file()
+
+    own = {notebook.name for notebook in chosen if not is_stored(notebook)}
+    while (
+        more := {
+            name for each in chosen for name in (each.name, *each.needs) if own & {each.name, *each.needs}
+        }
+        - own
+    ):
+        own |= more
+    return [notebook for notebook in chosen if notebook.name not in own]
 
 
 def _left_out(notebooks: list[Notebook], settings: Settings) -> dict[str, str]:

@@ -18,6 +18,7 @@ import yaml
 
 from hfvrp.book.notebooks import Notebook
 from hfvrp.model.errors import InputError
+from hfvrp.study.runs.stored import StaleError
 
 CORES_FOR_A_CHAPTER = 4  # On a large machine. More would stand idle while it draws its figures.
 MOST_STARTS = 3
@@ -128,6 +129,8 @@ def _failure(notebook: Notebook, folder: Path) -> Exception:
         for error in (output for output in cell.get("outputs", ()) if output["output_type"] == "error"):
             if error["ename"] == InputError.__name__:
                 return InputError(f"chapter {notebook.name}: {error['evalue']}")
+            if error["ename"] == StaleError.__name__:
+                return StaleError(f"chapter {notebook.name}: {error['evalue']}")
             return BuildError(
                 f"chapter {notebook.name} failed in cell {cell['execution_count']}: "
                 f"{error['ename']}: {error['evalue']}\nThe traceback is in {executed}"

@@ -40,7 +40,7 @@ def _notebooks_first(app: Sphinx, env: Any, documents: list[str]) -> None:
 def _fill_in(app: Sphinx, document: str, source: list[str]) -> None:
     """Render a template, and replace each line `<!-- generated: NAME ARGUMENTS -->` by pages.NAME's text."""
     written = source[0]
-    if re.search(r"^\{% call", written, re.MULTILINE):
+    if re.search(r"^\{% ", written, re.MULTILINE):
         source[0] = findings.render(written, Path(app.srcdir, document).parent)
     source[0] = PLACEHOLDER.sub(lambda line: getattr(pages, line[1])(*line[2].split()), source[0])
     if source[0] != written:

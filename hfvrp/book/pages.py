@@ -1,6 +1,7 @@
 """The generated parts of prose pages, as Markdown. Each public function fills one kind of placeholder."""
 
 import inspect
+import math
 import re
 from collections.abc import Iterable
 from importlib import import_module
@@ -11,6 +12,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from hfvrp.book import findings
+from hfvrp.book.editions import edition, published_edition
 from hfvrp.book.record import machine, read_runs
 from hfvrp.book.takeaway import repository
 from hfvrp.io.bundled import COMPENDIUM
@@ -38,6 +40,33 @@ def tally(chapter: str, table: str) -> str:
 
 def answers(*chapters: str) -> str:
     return findings.answers(*chapters)
+
+
+def headlines() -> str:
+    """The main numbers of each chapter that this build ran otherwise, beside the published ones."""
+    source, parts = findings.source_folder(), []
+    for name in read_runs(output_folder()):
+        own, published = edition(name, source, output_folder()), published_edition(name, source)
+        if own and not own.is_published and (own.folder / "headline.csv").is_file():
+            theirs = published.headline if published and (published.folder / "headline.csv").is_file() else {}
+            rows = [
+                (
+                    literal(row.get("what", row["name"])),
+                    *(_figure(each) for each in (row["value"], theirs.get(row["name"]))),
+                )
+                for _, row in own.table("headline").iterrows()
+            ]
+            parts += [
+                f"**{_link(name)}**, from {literal(own.label())}.",
+                _table(["", "This build", "Published"], rows),
+            ]
+    return "\n\n".join(parts) or "This build shows the published run, so there is nothing to compare."
+
+
+def _figure(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return "–"
+    return format(value, "z,.0f" if abs(value) >= 100 else "z.3g")
 
 
 def code() -> str:

@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+import lzma
 import os
 import platform
 import re
 import shutil
+import subprocess
 from collections.abc import Iterable
 from datetime import date
 from importlib.metadata import PackageNotFoundError, version
@@ -13,14 +15,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import nbformat
 from boltons.fileutils import atomic_save
 
 from hfvrp.io.bundled import DATA
 from hfvrp.model.errors import InputError
 from hfvrp.study.pages.published import RECORD, Runs, read_runs
+from hfvrp.study.runs.stored import SOLVES
 
-SHOWN = "shown.json"  # Beside a chapter's published tables: how its page showed them.
 PACKAGE = Path(__file__).resolve().parents[1]
 PACKAGES = (
     "hfvrp",
@@ -71,37 +72,35 @@ def fingerprint(folder: Path, patterns: Iterable[str]) -> str:
     return hashlib.sha256(repr(lines).encode()).hexdigest()[:12]
 
 
-def publish(out: Path, published: Path, chapters: Iterable[str]) -> None:
-    """Replace these chapters' published tables and answers with those of the build in `out`."""
+def publish(out: Path, published: Path, chapters: Iterable[str], solves: Path) -> None:
+    """Replace these chapters' published tables and solves with those of the build in `out`."""
     built, kept = read_runs(out), read_runs(published)
     published.mkdir(parents=True, exist_ok=True)
     for name in chapters:
         with TemporaryDirectory(prefix=".new-", dir=published) as folder:
             new = Path(folder, name)
             new.mkdir()
-            shown = _shown(out / "executed" / f"{name}.ipynb")
-            figures = [
-                out / "figures" / name / f"{each['name']}.pdf" for each in shown if each["role"] == "figure"
-            ]
-            for file in [*(out / "tables" / name).glob("*"), *figures]:
+            for file in (out / "tables" / name).glob("*"):
                 if file.is_file() and file.suffix != ".tex":
                     shutil.copy(file, new)
-            (new / SHOWN).write_bytes(json.dumps(shown, ensure_ascii=False, indent=0).encode() + b"\n")
+            written = (solves / name / SOLVES).with_suffix("")
+            (new / SOLVES).write_bytes(lzma.compress(written.read_bytes() if written.is_file() else b""))
             replace_folder(published / name, new)
         kept[name] = built[name]
         write_runs(published, kept)
 
 
-def _shown(executed: Path) -> list[dict[str, Any]]:
-    """The named tables of a notebook, and its firm figures. Other figures would weigh too much."""
-    found = []
-    for cell in nbformat.read(executed, as_version=4).cells:
-        for output in cell.get("outputs", ()):
-            notes = output.get("metadata", {}).get("hfvrp", {})
-            if notes.get("name") and (notes["role"] == "table" or notes["firm"]):
-                kept = {key: notes[key] for key in ("role", "name", "firm")}
-                found.append(kept | {"cell": cell.get("id"), "html": output.data["text/html"]})
-    return found
+def commit(folder: Path, *paths: str) -> str:
+    """The commit that `folder` is at, and whether any of `paths` have been edited since."""
+
+    def git(*words: str) -> str:
+        try:
+            return subprocess.run(["git", *words], cwd=folder, capture_output=True, text=True).stdout.strip()
+        except OSError:
+            return ""
+
+    edited = git("status", "--porcelain", "--", *paths)
+    return (git("rev-parse", "--short", "HEAD") or "unknown") + " with later edits" * bool(edited)
 
 
 def replace_folder(folder: Path, new: Path | None = None) -> None:

@@ -31,13 +31,12 @@ def write_site(source: Path, out: Path, notebooks: list[Notebook], runs: Runs) -
         (stage / "notebooks").mkdir()
         for unlisted in set(source.glob("notebooks/[!.]*.ipynb")) - {notebook.path for notebook in notebooks}:
             nbformat.write(stand_in(literal(unlisted.stem)), stage / "notebooks" / unlisted.name)
-        own_orders, absent = any(run["settings"]["case"] for run in runs.values()), set()
+        absent = set()
         for notebook in notebooks:
             chapter = ChapterPage(notebook, source, out, runs, site)
             page = chapter.layout()
-            if not chapter.own and (own_orders or not chapter.published):
+            if not chapter.run:
                 absent.add(f"notebooks/{notebook.name}")
-                page.metadata["orphan"] = True
             nbformat.write(page, stage / "notebooks" / notebook.path.name)
         _configure(source, stage, absent)
         _run_sphinx(stage, {"HFVRP_OUT": str(out), "HFVRP_SOURCE": str(source.resolve())})

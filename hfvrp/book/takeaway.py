@@ -6,16 +6,20 @@ import os
 import re
 from base64 import b64encode
 from dataclasses import dataclass
+from functools import cache
 from html import escape
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import nbformat
 from nbformat.v4 import new_code_cell
+from pybtex.database import parse_file
 
 from hfvrp.book.notebooks import Notebook
 
 FILES = "files"  # The folder of downloads, beside those of the pages.
+REFERENCES, CITATION = Path("book", "references.bib"), r"\{cite:(?P<kind>[tp])\}`(?P<key>[^`]+)`"
 GITHUB = "https://github.com"
 FORMULA = re.compile(r"(?!-([\d.]+(e[-+]?\d+)?|inf)$)\s*[=+@-]")  # A negative number is none.
 
@@ -72,9 +76,32 @@ def _for_a_spreadsheet(content: bytes) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
+def _without_roles(text: str, references: Path) -> str:
+    """Only the book can show a citation or a box. A notebook on its own gets plain words."""
+    entries = _entries(references) if references.is_file() else {}
+
+    def cited(role: re.Match[str]) -> str:
+        if role["key"] not in entries:
+            return role["key"]
+        names = [" ".join(each.last_names) for each in entries[role["key"]].persons.get("author", ())]
+        who = re.sub("[{}]", "", " and ".join(names) if len(names) < 3 else f"{names[0]} et al.")
+        year = entries[role["key"]].fields.get("year", "no date")
+        return f"{who} ({year})" if role["kind"] == "t" else f"({who}, {year})"
+
+    return re.sub(r"^:::.*\n?", "", re.sub(CITATION, cited, text), flags=re.MULTILINE)
+
+
+@cache
+def _entries(references: Path) -> Any:
+    return parse_file(references, "bibtex").entries
+
+
 def notebook_links(site: Path, notebook: Notebook, known: Repository | None) -> list[str]:
     """The notebook as a file, and the places where it can be read or run."""
     content = nbformat.read(notebook.path, as_version=4)
+    for cell in content.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _without_roles(cell.source, notebook.path.parents[1] / REFERENCES)
     if known:
         install = f'    %pip install --quiet "hfvrp @ {known.archive}"'
         code = f'import importlib.util\n\nif not importlib.util.find_spec("hfvrp"):\n{install}'

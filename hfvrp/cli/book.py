@@ -1,7 +1,9 @@
 """The commands that build and fork the book."""
 
+import os
 import signal
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -13,7 +15,12 @@ from hfvrp.model.errors import InputError
 
 
 def book(
-    profile: Annotated[str, Option(metavar="quick|full", help="How long the searches are.")] = "quick",
+    profile: Annotated[
+        str | None,
+        Option(
+            metavar="quick|full", help="Search afresh. Default: the published run, or quick after a change."
+        ),
+    ] = None,
     case: Annotated[
         str | None, Option(metavar="NAME|FILE", help=f"{CASE_HELP} Default: the paper's.")
     ] = None,
@@ -26,7 +33,7 @@ def book(
     jobs: Annotated[int | None, Option(min=1, metavar="N", help="Cores to use. Default: all.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Solve on this Dask cluster.")] = None,
     check: Annotated[bool, Option("--check", help="Run afresh, and compare with data/results.")] = False,
-    publish: Annotated[bool, Option("--publish", help="Write this run's tables to data/results.")] = False,
+    publish: Annotated[bool, Option("--publish", help="Write this run to data/results.")] = False,
     out: Annotated[Path, Option(metavar="DIR", help="The book goes to DIR/html.")] = Path("_build"),
     minutes: Minutes = None,
     roads: Roads = None,
@@ -38,6 +45,7 @@ def book(
     from hfvrp.book import build
     from hfvrp.book.execute import BuildError
     from hfvrp.book.notebooks import source_folder
+    from hfvrp.study.runs.stored import StaleError
 
     source = source_folder()
     if publish and check:
@@ -47,11 +55,13 @@ def book(
     about_orders = {"--matrix": matrix, "--minutes": minutes, "--roads": roads, "--column": columns}
     if not case and (given := [option for option, value in about_orders.items() if value]):
         raise InputError(f"{given[0]} needs --case, to say which orders it is about")
+    as_published = not (profile or check or publish)
     request = build.Settings.among(locals())
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # As at Ctrl-C, the notebooks are ended too.
     try:
         with progress_bar("Starting") as progress:
-            differences = build.build(
+            run = partial(
+                build.build,
                 source,
                 request,
                 out,
@@ -63,6 +73,15 @@ def book(
                 progress=progress,
                 finished=lambda chapter, seconds: print(f"{chapter:<20}{seconds:6.0f} s", file=sys.stderr),
             )
+            try:
+                differences = run(as_published=as_published)
+            except StaleError as error:
+                if os.environ.get("HFVRP_STRICT"):
+                    raise BuildError(str(error)) from None
+                print(
+                    f"The published solves do not serve, so this is a quick run. In {error}", file=sys.stderr
+                )
+                differences = run()
     except BuildError as error:
         print(f"error: {error}", file=sys.stderr)
         raise Exit(1) from None

@@ -3,6 +3,9 @@
   if (customElements.get("hfvrp-front")) return;
 
   const MOST_NAMED = 20;
+  const LEGEND =
+    "Red, solid lines are fuel trucks, and green, dashed ones electric. The blue square is the depot, and white " +
+    "squares are chargers. A grey dot is a customer served on time. A black one was served late: the larger, the later.";
   const STYLE = `
     :host { display: block; background: #fff; color: #222; font: 14px system-ui, sans-serif; text-align: left; }
     .panels { display: flex; flex-wrap: wrap; gap: 12px; padding: 8px; }
@@ -13,7 +16,7 @@
     .controls { display: flex; gap: 8px; align-items: center; }
     input { flex: 1; min-width: 0; }
     button { font: inherit; width: 5em; padding: 4px; }
-    .point { cursor: pointer; }`;
+    .front { cursor: pointer; }`;
 
   function add(parent, tag, attributes = {}, text = "") {
     const inSvg = tag === "svg" || parent instanceof SVGElement;
@@ -62,7 +65,7 @@
       this.map = add(main, "svg", { viewBox: "0 0 400 400", role: "img", "aria-label": "Map of the routes" });
       this.routes = add(this.map, "g", { class: "routes", fill: "none", "stroke-width": 1.6 });
       this.marks = this.figure.nodes.map((node) => this.drawNode(node));
-      add(main, "p", {}, "Fuel: red, solid. Electric: green, dashed. A black dot was served late.");
+      add(main, "p", {}, LEGEND);
       this.leftOut = add(main, "p", { class: "left-out" });
       this.build(side);
     }
@@ -100,11 +103,14 @@
 
     // Fills in the customers reached by `minute`, and counts them.
     markServed(plan, minute) {
-      const count = { served: 0, late: 0 };
+      const count = { served: 0, late: 0, minutes: 0, longest: 0 };
       for (const [row, arrival, , late] of plan.trips.flatMap((trip) => trip.stops)) {
         if (this.figure.nodes[row][2] !== "customer") continue;
         const reached = arrival <= minute;
-        set(this.marks[row], { fill: !reached ? "#fff" : late > 0 ? "#000" : "#bbb" });
+        const delay = reached ? late : 0;
+        set(this.marks[row], { fill: !reached ? "#fff" : late > 0 ? "#000" : "#bbb", r: Math.min(10, 3.5 + delay / 40) });
+        count.minutes += delay;
+        count.longest = Math.max(count.longest, delay);
         count.served += reached;
         count.late += reached && late > 0;
       }
@@ -115,16 +121,19 @@
   class Front extends MapFigure {
     build(side) {
       const { plans } = this.figure;
-      const svg = add(side, "svg", { viewBox: "0 0 400 270", role: "img", "aria-label": "The front" });
+      const svg = add(side, "svg", { class: "front", viewBox: "0 0 400 270", role: "img", "aria-label": "The front" });
       const across = { ...range(plans.map((plan) => plan.cost)), label: "total cost (yuan)", format: whole };
       const up = { ...range(plans.map((plan) => plan.satisfaction)), label: "mean satisfaction" };
       const place = axes(svg, 270, across, { ...up, format: (value) => value.toFixed(3) });
-      this.points = plans.map((plan, number) => {
-        const [cx, cy] = place(plan.cost, plan.satisfaction);
-        const point = add(svg, "circle", { class: "point", cx, cy, stroke: this.figure.colours.accent });
-        point.onclick = () => this.show(number);
-        return point;
-      });
+      const places = plans.map((plan) => place(plan.cost, plan.satisfaction));
+      this.points = places.map(([cx, cy]) => add(svg, "circle", { class: "point", cx, cy, stroke: this.figure.colours.accent }));
+      // A finger is wider than a point, so a tap anywhere picks the nearest.
+      svg.onclick = ({ clientX, clientY }) => {
+        const at = new DOMPoint(clientX, clientY).matrixTransform(svg.getScreenCTM().inverse());
+        const away = places.map(([x, y]) => Math.hypot(x - at.x, y - at.y));
+        this.show(away.indexOf(Math.min(...away)));
+      };
+      add(side, "p", {}, "Each circle is a plan, and the filled one is on the map.");
       const slider = { type: "range", max: plans.length - 1, "aria-label": "Plan on the front" };
       this.slider = add(add(side, "div", { class: "controls" }), "input", slider);
       this.slider.oninput = () => this.show(this.slider.valueAsNumber);
@@ -137,12 +146,13 @@
       const plan = this.figure.plans[chosen];
       this.slider.value = chosen;
       for (const [number, point] of this.points.entries())
-        set(point, number === chosen ? { r: 7, fill: this.figure.colours.accent } : { r: 4.5, fill: "#fff" });
+        set(point, number === chosen ? { r: 11, fill: this.figure.colours.accent } : { r: 8, fill: "#fff0" });
       this.drawRoutes(plan);
-      const { late } = this.markServed(plan, Infinity);
+      const { late, minutes, longest } = this.markServed(plan, Infinity);
       this.status.textContent =
         `Plan ${chosen + 1} of ${this.points.length}${plan.feasible ? "" : " (INFEASIBLE)"}: ` +
-        `${whole(plan.cost)} yuan, satisfaction ${plan.satisfaction.toFixed(4)}, ${late} served late.`;
+        `${whole(plan.cost)} yuan, satisfaction ${plan.satisfaction.toFixed(4)}. ` +
+        `${late} served late, by ${whole(minutes)} minutes in all and ${whole(longest)} at most.`;
       const parts = Object.entries(plan.costs).map(([name, cost]) => `${name} ${whole(cost)}`);
       this.costs.textContent = parts.join(" · ");
     }

@@ -6,7 +6,18 @@ from hfvrp.model.geometry import offsets_km
 from hfvrp.model.trip import satisfaction
 from hfvrp.model.units import clock
 from hfvrp.solvers import ALGORITHMS
-from hfvrp.study.claims import paper, readings, readings_fit, rule, verdicts
+from hfvrp.study.claims import (
+    experiments,
+    explanations,
+    measures,
+    paper,
+    readings,
+    readings_fit,
+    readings_search,
+    rule,
+    tally,
+    verdicts,
+)
 from hfvrp.study.claims.verdicts import Evidence
 from hfvrp.study.pages.chapter import Chapter
 from hfvrp.study.pages.prose import algorithm_name, by_case, listed, literal, span
@@ -25,6 +36,7 @@ from hfvrp.study.runs.statistics import (
     saving,
     summarise,
 )
+from hfvrp.study.runs.stored import remembered
 from hfvrp.study.runs.tariff import with_hire
 from hfvrp.study.runs.variations import (
     can_move,
@@ -38,8 +50,9 @@ from hfvrp.study.runs.warm import best_start
 __all__ = [
     "ALGORITHMS", "DATA", "Chapter", "Evidence", "Pool", "Run", "Year", "algorithm_name", "best_start",
     "by_case", "can_move", "clock", "converged_at", "cost_after", "cost_keys", "depot_shift_km", "evenly",
-    "fleet_size", "holm", "hypervolumes", "interval", "listed", "literal", "mean_distance_km", "offsets_km",
-    "paired_rise", "paper", "rank_correlations", "rank_tests", "readings", "readings_fit", "redraw", "rise",
-    "rule", "run_table", "satisfaction", "saving", "scaled", "span", "stretched", "summarise", "trip_costs",
-    "verdicts", "with_hire", "with_steady_speed",
+    "experiments", "explanations", "fleet_size", "holm", "hypervolumes", "interval", "listed", "literal",
+    "mean_distance_km", "measures", "offsets_km", "paired_rise", "paper", "rank_correlations", "rank_tests",
+    "readings", "readings_fit", "readings_search", "redraw", "remembered", "rise", "rule", "run_table",
+    "satisfaction", "saving", "scaled", "span", "stretched", "summarise", "tally", "trip_costs", "verdicts",
+    "with_hire", "with_steady_speed",
 ]  # fmt: skip

@@ -1,5 +1,6 @@
 """The paper's figures and claims, from data/paper."""
 
+from collections import Counter
 from collections.abc import Iterator
 from fnmatch import filter as matching
 from functools import cache
@@ -12,7 +13,8 @@ from hfvrp.io.bundled import DATA, builtin_cases
 from hfvrp.io.cases import load_case
 from hfvrp.model.case import Case
 
-DECLARED_CASE = "paper-reading"  # It best matches what the paper publishes, and gives the tally of verdicts.
+TYPICAL_CASE = "paper-typical"  # The most typical of the readings that fit the paper. The chapters show it.
+DECLARED_CASE = "paper-reading"  # Another that fits. `verdicts.decide` judges on it alone.
 
 
 class Check(NamedTuple):
@@ -51,7 +53,7 @@ def table(key: str) -> pd.DataFrame:
 
 def claims() -> pd.DataFrame:
     """Every claim, numbered from 1: its section, words and gist, and its chapter or why it has no test."""
-    columns = ["section", "claim", "chapter", "untestable", "topic"]
+    columns = ["section", "claim", "chapter", "untestable", "topic", "inferred"]
     listed = pd.DataFrame(_read("claims"), columns=columns).fillna("")
     return listed.set_axis(pd.RangeIndex(1, len(listed) + 1, name="number"))
 
@@ -69,6 +71,16 @@ def checks() -> dict[str, Check]:
         for number, claim in enumerate(_read("claims"), start=1)
         for key, fields in claim.get("checks", {}).items()
     }
+
+
+def is_like(case: Case) -> bool:
+    """Whether a case has the customers and the trucks that the paper states, so that figures compare."""
+    trucks = [each for each in case.params.vehicles.values() for _ in range(each.count)]
+    return (
+        len(case.customers) == figure("settings.customers")
+        and Counter(each.powertrain for each in trucks) == figure("solution.vehicles")
+        and {each.capacity_kg for each in trucks} == {figure("settings.capacity_kg")}
+    )
 
 
 @cache

@@ -1,10 +1,10 @@
 """Fit readings to published figures. Solving is slow, so plans are kept and priced again."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -147,25 +147,30 @@ class KnownPlans:
         use = sum(leg_use(vehicle, to.km, at.load * self.factor) for at, to in pairwise(trip.visits))
         return self._amount(Trip(trip.route, vehicle, 0.0, driving_use=use / vehicle.use_empty), part)
 
-    def cheapest(self, reading: Reading) -> list[tuple[int, Bill]]:
-        """For each fleet, the number of its cheapest plan under `reading`, and that plan's bill."""
+    def bills(self, reading: Reading) -> Iterator[tuple[str, dict[str, np.ndarray]]]:
+        """For each fleet, the bill of every plan under `reading`."""
         fixed = fixed_costs(self.instance, reading["fixed_ratio"])
         *timed, satisfaction = self._spline(np.log(reading["speed_factor"])).clip(0).T
         scales = [
             (cost, math.prod(map(reading.__getitem__, unknowns))) for cost, *unknowns in (*TIMED, *DRIVEN)
         ]
-        found: list[tuple[int, Bill]] = []
         for fleet, rows in self._driving.items():
             fuel, electric, *driven = np.array(rows).T
             costs = {"fixed": fuel * fixed["fuel"] + electric * fixed["electric"]}
             for (cost, scale), amounts in zip(scales, [*timed, *driven], strict=True):
                 costs[cost] = costs.get(cost, 0) + scale * amounts
             total = np.sum(list(costs.values()), axis=0)
+            more = {"charging": 0 * total, "satisfaction": satisfaction, "vehicles": fuel + electric}
+            yield fleet, costs | more | {"total_cost": total}
+
+    def cheapest(self, reading: Reading) -> list[tuple[int, Bill]]:
+        """For each fleet, the number of its cheapest plan under `reading`, and that plan's bill."""
+        found: list[tuple[int, Bill]] = []
+        for fleet, columns in self.bills(reading):
             # A pure fleet can drive any plan's routes. The mixed one drives those that were found for it.
             usable = [fleet != "mixed" or source == "mixed" for source in self.plans.values()]
-            best = int(np.where(usable, total, np.inf).argmin())
-            columns = costs | {"total_cost": total, "satisfaction": satisfaction, "vehicles": fuel + electric}
-            found.append((best, {"charging": 0.0} | {key: column[best] for key, column in columns.items()}))
+            best = int(np.where(usable, columns["total_cost"], np.inf).argmin())
+            found.append((best, {key: column[best] for key, column in columns.items()}))
         return found
 
     def figures(self, reading: Reading) -> np.ndarray:
@@ -267,6 +272,14 @@ def solve_trials(trials: Sequence[Trial], fleets: Iterable[str], iterations: int
     return [trial for trial in trials if all(result.found for result in trial.results.values())]
 
 
+def paces_of(instances: Mapping[str, Case], drawn: Sequence[Reading], ranges: Ranges) -> dict[str, Any]:
+    """Each instance that is in use, at the speeds at which `KnownPlans` drives a plan."""
+    slowest, fastest = ranges["speed_factor"]
+    speeds = np.unique(np.geomspace(slowest, fastest, SPEEDS).round(6))
+    used = {reading["instance"] for reading in drawn}
+    return {name: {speed: with_speed(instances[name], speed) for speed in speeds} for name in used}
+
+
 def fit(
     instances: Mapping[str, Case],
     drawn: Sequence[Reading],
@@ -282,10 +295,7 @@ def fit(
     and `missed` names the figures that are beyond their tolerance.
     """
     targets = targets.loc[list(FIGURES), ["target", "tolerance"]]
-    slowest, fastest = ranges["speed_factor"]
-    speeds = np.unique(np.geomspace(slowest, fastest, SPEEDS).round(6))
-    used = {reading["instance"] for reading in drawn}
-    paces = {name: {speed: with_speed(instances[name], speed) for speed in speeds} for name in used}
+    paces = paces_of(instances, drawn, ranges)
     trials = []
     for number, reading in enumerate(drawn, start=1):
         instance = instances[reading["instance"]]

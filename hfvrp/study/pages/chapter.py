@@ -24,18 +24,19 @@ from hfvrp.model.terms import Term
 from hfvrp.plots.style import to_image, use_style
 from hfvrp.solvers.own import Algorithm, find_algorithm
 from hfvrp.solvers.solve import NOTES_HEARD
-from hfvrp.study.claims.paper import DECLARED_CASE
+from hfvrp.study.claims.paper import DECLARED_CASE, TYPICAL_CASE, is_like
 from hfvrp.study.pages.check import UNCHECKED
 from hfvrp.study.pages.export import IMAGES
 from hfvrp.study.pages.prose import listed, literal, unbroken
-from hfvrp.study.pages.published import published_run
+from hfvrp.study.pages.published import had_inputs, published_run, read_runs
 from hfvrp.study.pages.settings import shaped_like
 from hfvrp.study.pages.table_html import HEADINGS, Formats, has_labels, table_html, table_latex
 from hfvrp.study.runs.cache import output_folder
+from hfvrp.study.runs.stored import is_reading
 
 PROFILES = {
     "tiny": "This is the tiny run, which only tests the code. Its numbers mean nothing.",
-    "quick": "This is the quick run, with few seeds and short searches. The profile “full” is firmer.",
+    "quick": "This is the quick run, with few and short searches.",
     "full": "This is the full run.",
 }
 PAPER_CASES = (DEFAULT_CASE, "c101-40")  # Solomon's orders as they are.
@@ -44,9 +45,13 @@ UNDER_LAWS = (
     "Every plan on this page follows your own law of {}. The formulas in the text, and curves or rates that "
     "are worked out from them alone, are those of the built-in model."
 )
+UNLIKE = (
+    "**This case has other trucks or customers than the paper states, so the paper's figures are not "
+    "comparable with it.**"
+)
 MOST_NOTES = 6
 ANSWER = "answer.md"  # Beside a chapter's tables.
-# What every notebook takes, before the values of its own design.
+# What every notebook takes, beside the values of its own design.
 COMMON = ("profile", *(each.name for each in fields(CaseInputs)), "run_name")
 
 Value = TypeVar("Value")
@@ -96,7 +101,7 @@ class Chapter:
             for each in given
         ]
         self.cases, self.case = {each.name: each for each in loaded}, loaded[0]
-        self.about_paper = all(each in (DECLARED_CASE, *PAPER_CASES) for each in given)
+        self.about_paper = all(each in (TYPICAL_CASE, DECLARED_CASE, *PAPER_CASES) for each in given)
         self.changed = any(value for key, value in vars(inputs).items() if key != "case")
         self.folder = output_folder() if run_name is None else output_folder() / "runs" / str(run_name)
         self._tables, self._figures = (self.folder / kind / name for kind in ("tables", "figures"))
@@ -143,14 +148,13 @@ class Chapter:
         used |= self.overrides | design
         settings = "; ".join(f"{key} = {value}" for key, value in used.items() if value is not None)
         values = pd.DataFrame({name: case.params.table()["value"] for name, case in self.cases.items()})
-        notice = f"<p><strong>{PROFILES[self.profile]}</strong> Settings: {escape(settings)}. "
-        notice += "To change them, edit the notebook's first cell, its parameters.</p>"
+        notice = f"<p><strong>{PROFILES[self.profile]}</strong> Settings: {escape(settings)}.</p>"
         if self.case.laws:
             notice += f"<p>{UNDER_LAWS.format(listed(self.case.laws))}</p>"
         if earlier := set_aside(self.folder, self.name):
             notice += f"<p>The last run's tables and figures are now in {escape(str(earlier))}.</p>"
         folded = f"<details><summary>Every parameter</summary>{table_html(values.astype(str))}</details>"
-        _show_html(f'<div class="run run-{self.profile}">{notice}{folded}</div>')
+        _show_html(f'<div class="run run-{self.profile}">{notice}{folded}</div>', role="run")
 
     def say(self, text: str) -> None:
         """Computed prose, in Markdown. Pass a user's names through `literal`."""
@@ -162,20 +166,41 @@ class Chapter:
         `details` become a list under the conclusion, each with its label, such as the name of a case.
         Whatever this chapter's searches had to remark is shown here too.
         """
-        if notes := [literal(note) for note in NOTES_HEARD]:
-            if len(notes) > MOST_NOTES:
-                notes[MOST_NOTES:] = ["The others are in each result's `notes`."]
-            self.say("\n- ".join(["**Notes from this chapter's searches.**\n", *notes]))
+        self._say_notes()
         points = "\n".join(f"- *{literal(label)}:* {text}" for label, text in (details or {}).items())
         text = unbroken(f"{dedent(conclusion).strip()}\n\n{points}".strip())
         self._tables.mkdir(parents=True, exist_ok=True)
         (self._tables / ANSWER).write_text(text + "\n", encoding="utf-8")
         display({"text/markdown": f"**Answer.** {text}"}, raw=True, metadata={"hfvrp": {"role": "answer"}})
 
+    def headline(self, **figures: tuple[str, Any]) -> None:
+        """The run's main numbers, each as (what it is, its value), and what its searches had to remark.
+
+        The book's findings are filled in from these, and one page sets them beside the published ones.
+        """
+        self._say_notes()
+        table = pd.DataFrame(list(figures.values()), pd.Index(figures, name="name"), ["what", "value"])
+        self.save("headline", table.astype({"value": float})[["value", "what"]])
+        rows = table.set_index("what").rename_axis("This run in numbers").astype(float)
+        _show_html(f'<div class="result">{table_html(rows, "{:z,.4g}")}</div>', role="headline")
+
+    def _say_notes(self) -> None:
+        if notes := [literal(note) for note in NOTES_HEARD]:
+            if len(notes) > MOST_NOTES:
+                notes[MOST_NOTES:] = ["The others are in each result's `notes`."]
+            self.say("\n- ".join(["**Notes from this chapter's searches.**\n", *notes]))
+
+    def compares(self, case: Case | None = None) -> bool:
+        """Whether the paper's figures may stand beside `case`. If your changes rule that out, it says so."""
+        if self.about_paper and not is_like(case or self.case):
+            self.say(UNLIKE)
+            return False
+        return self.about_paper
+
     def figure(self, name: str, figure: Figure, caption: str, alt: str, firm: bool = False) -> None:
         """Show a figure, and write it as PNG, PDF and SVG. Caption and alt text are plain text.
 
-        With `firm`, here and in `table`, the book shows the published one first, and this run's below it.
+        `firm` has no effect, here or on a table.
         """
         self._figures.mkdir(parents=True, exist_ok=True)
         for kind in IMAGES:
@@ -189,11 +214,11 @@ class Chapter:
             image = f'<div class="panels">{image}</div>'  # On a phone they scroll, and stay legible.
         page = _framed(image, caption)
         (self._figures / f"{name}.html").write_text(page, encoding="utf-8")
-        _show_html(with_image(self._figures / f"{name}.html"), role="figure", name=name, firm=firm)
+        _show_html(with_image(self._figures / f"{name}.html"), role="figure", name=name)
 
     def interactive(self, html: str, caption: str, name: str | None = None, firm: bool = False) -> None:
-        """Show a figure that is already HTML. One that is `firm` needs a `name`."""
-        _show_html(_framed(html, caption), **({"role": "figure", "name": name, "firm": firm} if name else {}))
+        """Show a figure that is already HTML. Links can lead to one that has a `name`."""
+        _show_html(_framed(html, caption), **({"role": "figure", "name": name} if name else {}))
 
     def table(
         self,
@@ -222,7 +247,7 @@ class Chapter:
         anchors: Iterable[str] | None = None,
         links: Mapping[str, Iterable[str]] | None = None,
     ) -> None:
-        """Show a table under its caption, or with `folded` behind a click. One with a `name` is published.
+        """Show a table under its caption, or with `folded` behind a click. Links can lead to its `name`.
 
         `anchors` gives each row an id, and `links` each cell of a column an address. "" stands for none.
         """
@@ -235,7 +260,7 @@ class Chapter:
         if folded:
             body = f"<details><summary>Show the {len(table)} rows</summary>{body}</details>"
         html = f'<div class="result"><p class="caption">{escape(caption)}</p>{body}</div>'
-        _show_html(html, role="table", name=name, firm=firm, csv=_csv(table))
+        _show_html(html, role="table", name=name, csv=_csv(table))
 
     def save(
         self, name: str, table: pd.DataFrame, unchecked: Collection[str] = (), formats: Formats = None
@@ -260,9 +285,9 @@ class Chapter:
     def beside(self, ours: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
         """Our table with the paper's figures before each column that it has too.
 
-        Rows are matched by their last label. On a user's own case it is our table alone.
+        Rows are matched by their last label. On a case unlike the paper's it is our table alone.
         """
-        if not self.about_paper:
+        if not self.compares():
             return ours
         theirs = published.reindex(ours.index.get_level_values(-1)).set_axis(ours.index)
         columns: dict[tuple[str, str], pd.Series] = {}
@@ -280,32 +305,42 @@ class Chapter:
         place = {name: number for number, name in enumerate(self.cases)}
         return table.iloc[table.index.get_level_values(0).map(place).argsort(kind="stable")]
 
-    def published(self, *chapters: str) -> list[Path]:
-        """The folders of published tables that stand in for those `chapters` which have not run here.
-
-        The page says so. Results stand in only if they came from this run's case and parameters.
-        """
-        absent = [name for name in chapters if not (self._tables.parent / name).is_dir()]
-        found = {name: run for name in absent if (run := published_run(name, self.inputs))}
-        if found:
-            profiles = listed(sorted({profile for _, profile in found.values()}))
-            self.say(
-                f"**This page uses the published {profiles} run for {listed(map(literal, found))}**, "
-                "which did not run here. Those results are kept in `data/results`."
-            )
-        if lacking := [literal(name) for name in absent if name not in found]:
-            self.say(
-                f"**This page lacks the results of {listed(lacking)}**, which did not run here. None were "
-                "published for these settings, so run `hfvrp book` with them."
-            )
-        return [folder for folder, _ in found.values()]
-
     def read(self, chapter: str, name: str) -> pd.DataFrame | None:
-        """A table that another chapter saved, or else `published`. List it under `needs` in the metadata."""
-        (folder,) = self.published(chapter) or [self._tables.parent / chapter]
-        if not (path := folder / f"{name}.csv").is_file():
-            return None
-        return pd.read_csv(path).rename(columns=lambda column: column.removesuffix(UNCHECKED))
+        """A table that another chapter saved. List that chapter under `needs` in the notebook's metadata."""
+        return self.read_all({chapter: name})[chapter]
+
+    def read_all(self, tables: Mapping[str, str]) -> dict[str, pd.DataFrame | None]:
+        """A table of each of several chapters, all from one run.
+
+        That is this run. If none of them has run here, it is the published one, provided that it had the same
+        case and parameters. The page says so, and names what it lacks.
+        """
+        folders = {name: self._tables.parent / name for name in tables if self._has_run(name)}
+        if is_reading() or not folders:
+            found = {name: run for name in tables if (run := published_run(name, self.inputs))}
+            if found and not is_reading():
+                profiles = listed(sorted({profile for _, profile in found.values()}))
+                self.say(
+                    f"**This page uses the published {profiles} run for {listed(map(literal, found))}**, "
+                    "which did not run here. Those results are kept in `data/results`."
+                )
+            folders = {name: folder for name, (folder, _) in found.items()}
+        if lacking := [literal(name) for name in tables if name not in folders]:
+            self.say(f"**This page lacks the results of {listed(lacking)}**, which did not run with it.")
+        files = {name: folder / f"{tables[name]}.csv" for name, folder in folders.items()}
+        return dict.fromkeys(tables) | {
+            name: pd.read_csv(file).rename(columns=lambda column: column.removesuffix(UNCHECKED))
+            for name, file in files.items()
+            if file.is_file()
+        }
+
+    def _has_run(self, chapter: str) -> bool:
+        """Whether its tables are here, and not from a build with other settings."""
+        run = read_runs(self.folder).get(chapter)
+        is_alike = run is None or (
+            run["settings"]["profile"] == self.profile and had_inputs(run, self.inputs)
+        )
+        return is_alike and (self._tables.parent / chapter).is_dir()
 
 
 def set_aside(folder: Path, chapter: str) -> Path | None:

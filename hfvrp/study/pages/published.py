@@ -30,6 +30,11 @@ def published_run(chapter: str, inputs: CaseInputs) -> tuple[Path, str] | None:
     folder = next((book / PUBLISHED for book in books if (book / PUBLISHED / RECORD).is_file()), None)
     if folder is None or not (run := read_runs(folder).get(chapter)):
         return None
-    theirs = {key: value for key, value in run["settings"].items() if value}
-    profile, ours = theirs.pop("profile"), {key: value for key, value in vars(inputs).items() if value}
-    return (folder / chapter, profile) if theirs == ours else None
+    return (folder / chapter, run["settings"]["profile"]) if had_inputs(run, inputs) else None
+
+
+def had_inputs(run: dict[str, Any], inputs: CaseInputs) -> bool:
+    theirs = {key: value for key, value in run["settings"].items() if value and key != "profile"}
+    return theirs == {
+        key: value for key, value in json.loads(json.dumps(vars(inputs), default=str)).items() if value
+    }

@@ -20,7 +20,7 @@ from hfvrp.model.costs import FIGURES, cost_keys
 from hfvrp.model.errors import InputError
 from hfvrp.model.result import Result
 from hfvrp.solvers.solve import NOTES_HEARD
-from hfvrp.study.runs import cache
+from hfvrp.study.runs import cache, stored
 from hfvrp.study.runs.parcel import Parcel
 from hfvrp.study.runs.run import Record, Run
 
@@ -36,6 +36,12 @@ def run_all(runs: Iterable[Run], done: Callable[[int], object] = lambda count: N
 
     `done` is told how many more runs have ended.
     """
+    results = list(map(stored.read_result, runs)) if stored.is_reading() else _solved(runs, done)
+    NOTES_HEARD.update((note, None) for result in results if result.found for note in result.notes)
+    return results
+
+
+def _solved(runs: Iterable[Run], done: Callable[[int], object]) -> list[Result]:
     cache.require_code(cache.CODE)
     keyed = [(cache.key(run), run) for run in runs]
     records = {key: record for key, _ in keyed if (record := cache.load(key))}
@@ -48,7 +54,8 @@ def run_all(runs: Iterable[Run], done: Callable[[int], object] = lambda count: N
             records[key] = record
             done(1)
     results = [run.result(records[key]) for key, run in keyed]
-    NOTES_HEARD.update((note, None) for result in results if result.found for note in result.notes)
+    for (key, run), result in zip(keyed, results, strict=True):
+        stored.write_result(run, records[key], result)
     return results
 
 
