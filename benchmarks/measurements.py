@@ -117,6 +117,25 @@ day_losses = _summary_of("day")(_losses)
 release, release_losses = fleet_mix, fleet_mix_losses  # As the page names them in a released fork.
 
 
+def standing(name: str, suite: str, peer: str | None) -> str:
+    """A row of the README, over the instances not tuned on. Without a peer, we meet the reference values."""
+    runs = _judged(pd.read_csv(FOLDER / f"{name}.csv")).query("suite == @suite and not tuned")
+    means = runs.groupby(["solver", "instance"])[["value", "reference", "gap_percent"]].mean()
+    ours, own = means.loc[OURS], runs[runs["solver"] == OURS]
+    lead = (means.loc[peer.lower(), "value"] if peer else ours["reference"]) - ours["value"]
+    wins, losses = (lead > TIE).sum(), (lead < -TIE).sum()
+    theirs = f"{peer} {_percent(means.loc[peer.lower(), 'gap_percent'].mean())}" if peer else "None was run"
+    cells = [
+        len(ours),
+        own["seed"].nunique(),
+        f"{own['seconds'].median():.0f}",
+        _percent(ours["gap_percent"].mean()),
+    ]
+    return (
+        "| " + " | ".join(map(str, [*cells, theirs, f"{wins}, {len(ours) - wins - losses}, {losses}"])) + " |"
+    )
+
+
 @_summary_of("roads")
 def roads_scale(runs: pd.DataFrame) -> pd.DataFrame:
     return _scale(runs[runs["suite"] == "city"].rename(columns={"instance": "run"}))

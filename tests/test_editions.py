@@ -163,9 +163,9 @@ def test_a_finding_that_cannot_be_written_is_named_on_its_page(book, monkeypatch
 
 @pytest.mark.parametrize(
     "edited",
-    ["hfvrp/study/claims/rule.py", "hfvrp/model/costs.py", "hfvrp/plots/maps.py", "data/params/market.yml"],
+    ["hfvrp/solvers/genetic.py", "hfvrp/model/costs.py", "data/params/market.yml"],
 )
-def test_results_are_of_other_code_after_any_edit_that_could_change_them(edited, tmp_path):
+def test_solves_are_of_other_code_after_any_edit_that_could_change_them(edited, tmp_path):
     (file := tmp_path / edited).parent.mkdir(parents=True)
     hashes = set()
     for text in ("before", "after"):

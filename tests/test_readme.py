@@ -9,8 +9,8 @@ from benchmarks import measurements
 from tests.cases import ROOT
 
 
-def published(chapter, table="headline"):
-    return pd.read_csv(ROOT / "data/results" / chapter / f"{table}.csv", index_col=0).iloc[:, 0]
+def published(chapter):
+    return pd.read_csv(ROOT / "data/results" / chapter / "headline.csv", index_col=0)["value"]
 
 
 def figures(file, heading, end):
@@ -19,49 +19,42 @@ def figures(file, heading, end):
 
 
 def test_the_english_findings_are_the_published_ones():
-    fleet, tally = published("18-purchase"), published("17-verdicts", "tally")
+    fleet, tally, weak = published("18-purchase"), published("17-verdicts"), published("24-weak-search")
     readings, leads = published("22-readings"), published("07-comparison")
     text = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
     for sentence in [
-        f"has {fleet.electric:.0f} electric trucks**, at {fleet.cost_per_day:,.0f} yuan a day or "
-        f"{fleet.saving_vs_fuel_percent:.1f} % less",
-        f"{tally.sum()} claims, {tally['reproduced']} are reproduced**, {tally['direction only']} hold in "
-        f"direction only, {tally['not reproduced']} are not reproduced, "
-        f"{tally['depends on unpublished values']} depend on unpublished values, "
-        f"{tally['inconclusive']} are inconclusive and {tally['cannot be tested']} cannot",
-        f"Of {readings.readings_drawn} readings, {readings.readings} match",
-        f"{readings.held_out} numbers held out of the fit, "
-        f"{readings.held_out_reached_by_none} are missed by every reading",
+        "Of its {:.0f} claims, {:.0f} are reproduced and {:.0f} hold in direction only. Another {:.0f} depend on values "
+        "that it does not publish, {:.0f} appear only under a weak search, {:.0f} are not reproduced, {:.0f} are "
+        "inconclusive and {:.0f} cannot".format(tally.sum(), *tally),
+        f"fitted {readings.drawn:.0f} sets of prices and speeds to the paper, and {readings.readings:.0f} come",
+        f"at least {readings.even_ratio:.0f} times as much",
+        f"up to {readings.dearest_price:.0f} times the market's, and they predict none of the {readings.held_out:.0f}",
         f"saves {leads.lead_plain_low:.1f} to {leads.lead_plain_high:.1f} %",
+        f"at most {leads.lead_search_high:.1f} % once",
+        f"In {weak.best_at_200:.0f} of {weak.studies:.0f} repeats",
+        f"has {fleet.fuel:.0f} diesel and {fleet.electric:.0f} electric trucks",
+        f"costs {fleet.saving_vs_fuel_percent:.0f} % less",
+        f"only {fleet.premium:.0f} yuan a day more",
     ]:
         assert sentence in text
 
 
 def test_the_chinese_findings_have_the_same_figures():
-    english = figures("README.md", "## Findings", "**At equal time")
+    english = figures("README.md", "## Findings", "**The default solver")
     assert len(english) > 20
     assert figures("README.zh.md", "## 主要发现", "## 局限") == english
 
 
 def test_the_solvers_gaps_are_the_published_ones():
-    tables = [measurements.suites(), measurements.roads(), measurements.fleet_mix()]
-    gaps = pd.concat(tables).drop_duplicates(["Set", "Solver"]).set_index(["Set", "Solver"])
     text = (ROOT / "README.md").read_text(encoding="utf-8")
-    for suite, peer in {
-        "solomon": "PyVRP",
-        "homberger": "PyVRP",
-        "depots": "PyVRP",
-        "fleet-mix": "PyVRP",
-        "dabia": None,
-        "lera": "kayros",
-        "beijing": None,
+    for runs, suites in {
+        "classic": {"solomon": "PyVRP", "homberger": "PyVRP"},
+        "roads": {"depots": "PyVRP", "lera": "kayros", "dabia": None, "beijing": None},
+        "fleet-mix": {"fleet-mix": "PyVRP"},
+        "day": {"multi-trip": "PyVRP", "prizes": "PyVRP", "montoya": None},
     }.items():
-        ours = gaps.loc[suite, "hfvrp"]
-        gap, _, runs = ours["Not tuned on"].split()
-        theirs = (
-            f"{peer} {gaps.loc[suite, peer.lower()]['Not tuned on'].split()[0]} %" if peer else "None was run"
-        )
-        assert f"| {int(runs.strip('()')) // ours['Seeds']} | {gap} % | {theirs} |" in text
+        for suite, peer in suites.items():
+            assert measurements.standing(runs, suite, peer) in text
 
 
 @pytest.mark.parametrize("readme", ["README.md", "README.zh.md"])

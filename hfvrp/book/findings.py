@@ -27,13 +27,17 @@ def render(page: str, folder: Path, **names: object) -> str:
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(folder), undefined=jinja2.StrictUndefined, trim_blocks=True
     )
-    templates.filters |= {"literal": literal, "n": lambda value, decimals=0: f"{value:z,.{decimals}f}"}
+    templates.filters |= {"literal": literal, "n": _rounded}
 
     def read(name: str) -> object:
         return yaml.safe_load((folder / name).read_bytes())
 
     tools = {"results": results, "finding": finding, "counts": counts, "read": read, "given": given}
     return unbroken(templates.from_string(page).render(**tools, **names))
+
+
+def _rounded(value: float, decimals: int = 0) -> str:
+    return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
 def of_chapter(run: Edition, source: Path) -> str:

@@ -60,9 +60,8 @@ def package_code(package: Path = PACKAGE) -> str:
 
 
 def book_code(package: Path = PACKAGE, data: Path = DATA) -> str:
-    """A hash of all that a chapter's results come from, besides its notebook and its settings."""
-    code = fingerprint(package, ["*.py", *(f"{layer}/**/*.py" for layer in ("study", "report", "plots"))])
-    return package_code(package) + code + fingerprint(data, ["cases/*/*", "params/*.yml", "paper/*.yml"])
+    """A hash of the code and the cases that a chapter's solves come from."""
+    return package_code(package) + fingerprint(data, ["cases/*/*", "params/*.yml"])
 
 
 def fingerprint(folder: Path, patterns: Iterable[str]) -> str:

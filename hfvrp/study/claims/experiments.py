@@ -82,7 +82,7 @@ def best_plans(cases: Mapping[str, Case], seeds: int, iterations: int) -> pd.Dat
         )
         batches.append(batch)
         for key, result in batch.set_index(["case", "seed"])["result"].items():
-            starts[key] = (*starts.get(key, ())[:1], result.best)  # type: ignore[index,arg-type]
+            starts[key] = (*starts.get(key, ())[:1], result.best)
     return _figures(pd.concat(batches, ignore_index=True))
 
 

@@ -59,7 +59,7 @@ def search(
     """
     hours = readings.fewest_hours_late(next(iter(instances.values())), figures["satisfaction"])
     ceiling = min(figures["window"] / max(hours, 1e-6), ranges[LATE][1])
-    near_ceiling = {LATE: np.clip([ceiling / 2, ceiling], *ranges[LATE]).tolist()}
+    near_ceiling = {LATE: [max(each, ranges[LATE][0]) for each in (ceiling / 2, ceiling)]}
     drawn = readings.draw({**ranges, **near_ceiling}, list(instances), draws, seed, rules)
     stages = [
         Stage(draws, 2, math.ceil(iterations / 3), fleets=("mixed",), held=(LATE,)),
