@@ -23,12 +23,17 @@ def test_the_english_findings_are_the_published_ones():
     readings, leads = published("22-readings"), published("07-comparison")
     text = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
     for sentence in [
-        "Of its {:.0f} claims, {:.0f} are reproduced and {:.0f} hold in direction only. Another {:.0f} depend on values "
-        "that it does not publish, {:.0f} appear only under a weak search, {:.0f} are not reproduced, {:.0f} are "
-        "inconclusive and {:.0f} cannot".format(tally.sum(), *tally),
-        f"fitted {readings.drawn:.0f} sets of prices and speeds to the paper, and {readings.readings:.0f} come",
+        f"Of its {tally.sum():.0f} claims, {tally.reproduced:.0f} are reproduced",
+        f"{tally.direction_only:.0f} hold in direction only",
+        f"Another {tally.depends_on_unpublished_values:.0f} depend on values",
+        f"{tally.only_under_a_weak_search:.0f} appear only under a weak search",
+        f"{tally.not_reproduced:.0f} are not reproduced, {tally.inconclusive:.0f} are inconclusive",
+        f"{tally.cannot_be_tested:.0f} cannot be tested",
+        f"fitted {readings.drawn:.0f} sets",
+        f"and {readings.readings:.0f} come close",
         f"at least {readings.even_ratio:.0f} times as much",
-        f"up to {readings.dearest_price:.0f} times the market's, and they predict none of the {readings.held_out:.0f}",
+        f"up to {readings.dearest_price:.0f} times the market's",
+        f"predict none of the {readings.held_out - readings.predicted:.0f} numbers",
         f"saves {leads.lead_plain_low:.1f} to {leads.lead_plain_high:.1f} %",
         f"at most {leads.lead_search_high:.1f} % once",
         f"In {weak.best_at_200:.0f} of {weak.studies:.0f} repeats",
