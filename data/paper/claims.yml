@@ -29,19 +29,19 @@
   untestable: The changed instance is not published. Its depot is that of R101, so the chapter of readings tries both.
 
 - section: "3.2(1)"
-  claim: The best plan has the stated total cost.
+  claim: The best plan costs 7,008 yuan.
   topic: the best plan's total cost
   chapter: 04-solution
   checks:
     solution.total_cost: {what: "Total cost of the hybrid's cheapest plan (yuan)", fitted_by: &prices ["prices.*"]}
 - section: "3.2(1)"
-  claim: That plan has the stated satisfaction.
+  claim: That plan has a satisfaction of 0.841.
   topic: the best plan's satisfaction
   chapter: 04-solution
   checks:
     solution.satisfaction: {what: "Satisfaction of the hybrid's cheapest plan (0 to 1)", fitted_by: [speed_kmh]}
 - section: "3.2(1)"
-  claim: Fixed, variable, spoilage and refrigeration costs take the stated shares.
+  claim: Fixed, variable, spoilage and refrigeration costs take 26, 29, 13 and 25 % of it.
   topic: the shares of the costs
   chapter: 04-solution
   checks:
@@ -77,38 +77,38 @@
   checks:
     holds.scale_time_grows: {what: "Smallest rise in time from one size to the next (%)", timed: true}
 - section: "3.2(3)"
-  claim: Real orders in Lanzhou cost more, satisfy slightly less and raise the window cost by the stated share.
-  untestable: The orders and speeds are not published. Our stand-ins can only illustrate.
+  claim: Real orders in Lanzhou cost more, satisfy slightly less and raise the window cost by 8.3 %.
+  untestable: The orders and speeds are not published.
 - section: "3.2(3)"
   claim: On those orders sparse chargers cause detours, and the hybrid still beats its rivals.
-  untestable: The orders and chargers are not published. Our stand-ins can only illustrate.
+  untestable: The orders and chargers are not published.
 
 - section: "3.3(1)"
-  claim: The hybrid is cheaper than the collaborative genetic algorithm by the stated share.
+  claim: The hybrid is 4.6 % cheaper than a collaborative genetic algorithm, for which NSGA-II stands in.
   topic: the algorithm's lead over a genetic one
   chapter: 07-comparison
   checks:
     comparison.nsga2.saving: {what: "Saving against NSGA-II at equal generations (%)", neutral: 0}
 - section: "3.3(1)"
-  claim: The hybrid is cheaper than the ant colony by the stated share.
+  claim: The hybrid is 5.5 % cheaper than the ant colony.
   topic: the algorithm's lead over an ant colony
   chapter: 07-comparison
   checks:
     comparison.ant-colony.saving: {what: "Saving against the ant colony at equal generations (%)", neutral: 0}
 - section: "3.3(1)"
-  claim: The hybrid is cheaper than brain storm optimisation by the stated share.
+  claim: The hybrid is 6.8 % cheaper than brain storm optimisation.
   topic: the algorithm's lead over brain storm optimisation
   chapter: 07-comparison
   checks:
     comparison.brain-storm.saving: {what: "Saving against brain storm at equal generations (%)", neutral: 0}
 - section: "3.3(1)"
-  claim: The hybrid is cheaper than simulated annealing by the stated share.
+  claim: The hybrid is 10.8 % cheaper than simulated annealing.
   topic: the algorithm's lead over annealing
   chapter: 07-comparison
   checks:
     comparison.annealing.saving: {what: "Saving against annealing at equal generations (%)", neutral: 0}
 - section: "3.3(1)"
-  claim: The hybrid is cheaper than branch-and-price by the stated share.
+  claim: The hybrid is 8.4 % cheaper than branch-and-price.
   topic: the algorithm's lead over an exact method
   chapter: 07-comparison
   checks:
@@ -150,33 +150,33 @@
   checks:
     holds.even_fleet_cheapest: {what: "Saving of the even fleet against the cheapest other mix (%)"}
 - section: "3.3(2)"
-  claim: Against an all-electric fleet, an even one saves the stated total cost, and pays the stated extra for carbon.
+  claim: Against an all-electric fleet, half and half saves 10 % of the total cost, and pays 55 % more for carbon.
   topic: the half-and-half fleet's saving against an electric one
   chapter: 09-fleet
   checks:
     fleet.against_electric.total_cost: {what: "Total cost saved against all-electric (%)", neutral: 0, fitted_by: ["*.fixed_cost"]}
     fleet.against_electric.carbon: {what: "Carbon cost saved against all-electric (%)", neutral: 0, fitted_by: *carbon}
 - section: "3.3(2)"
-  claim: Against an all-electric fleet, an even one saves the stated window cost.
+  claim: Against an all-electric fleet, half and half saves 37 % of the window cost.
   topic: a half-and-half fleet is much more punctual than an electric one
   chapter: 09-fleet
   checks:
     fleet.against_electric.window: {what: "Window cost saved against all-electric (%)", neutral: 0}
 - section: "3.3(2)"
-  claim: Against an all-fuel fleet, an even one saves the stated total cost, and the stated carbon cost.
+  claim: Against an all-fuel fleet, half and half saves 36 % of the total cost, and 44 % of the carbon cost.
   topic: the half-and-half fleet's saving against a diesel one
   chapter: 09-fleet
   checks:
     fleet.against_fuel.total_cost: {what: "Total cost saved against all-fuel (%)", neutral: 0, fitted_by: ["*.fixed_cost"]}
     fleet.against_fuel.carbon: {what: "Carbon cost saved against all-fuel (%)", neutral: 0, fitted_by: *carbon}
 - section: "3.3(2)"
-  claim: Against an all-fuel fleet, an even one saves the stated window cost.
+  claim: Against an all-fuel fleet, half and half saves 95 % of the window cost.
   topic: a half-and-half fleet is far more punctual than a diesel one
   chapter: 09-fleet
   checks:
     fleet.against_fuel.window: {what: "Window cost saved against all-fuel (%)", neutral: 0}
 - section: "3.3(2)"
-  claim: The window cost is lowest for an even fleet, and climbs markedly with the share of fuel vehicles.
+  claim: The window cost is lowest for half and half, and climbs markedly with the share of fuel vehicles.
   topic: a half-and-half fleet is the most punctual of all
   chapter: 09-fleet
   checks:
@@ -191,21 +191,21 @@
     holds.carbon_climbs_with_fuel: {what: "Carbon cost added by each fuel vehicle (yuan)", fitted_by: *carbon}
 
 - section: "3.3(3)"
-  claim: Wherever the depot is, fixed and variable costs stay large, and peak at the stated shares.
+  claim: Wherever the depot is, fixed and variable costs stay large, and peak at 26 and 29 % of the total.
   topic: the peak shares of the costs
   chapter: 10-depot
   checks:
     depot.peak_share.fixed: {what: "Largest share of fixed cost (%)", fitted_by: *prices}
     depot.peak_share.variable: {what: "Largest share of variable cost (%)", fitted_by: *prices}
 - section: "3.3(3)"
-  claim: Moving the depot east or north raises the total cost by the stated shares.
+  claim: Moving the depot east or north raises the total cost by 6.1 and 10.1 %.
   topic: both moves of the depot are costly
   chapter: 10-depot
   checks:
     depot.east.total_rise: {what: "Rise in total cost, depot moved east (%)", neutral: 0}
     depot.north.total_rise: {what: "Rise in total cost, depot moved north (%)", neutral: 0}
 - section: "3.3(3)"
-  claim: Either move multiplies the window cost as stated, and no cost changes more.
+  claim: The two moves multiply the window cost by 2.0 and 3.9, and no cost changes more.
   topic: both moves of the depot multiply the cost of lateness
   chapter: 10-depot
   checks:
@@ -234,7 +234,7 @@
   checks:
     holds.unit_cost_falls: {what: "Smallest fall in cost per kg from one level to the next (%)"}
 - section: abstract
-  claim: A suitable delivery weight saves the three stated shares of total cost.
+  claim: A suitable delivery weight saves 69, 28 and 39 % of the total cost.
   untestable: The figures have no baseline and do not recur in the text, where total cost rises with demand. They may be savings per kg.
 
 - section: "3.3(5)"
@@ -260,18 +260,18 @@
     # "Notably": 1 % of the 300 yuan that the paper's shares leave for charging and carbon.
     holds.capacity_moves_charging: {what: "Change in charging cost (yuan)", above: 3}
 - section: abstract
-  claim: A suitable capacity saves the two stated shares of cost.
+  claim: A suitable capacity saves 31 and 62 % of the cost.
   untestable: The figures have no baseline and do not recur in the text.
 
 - section: "3.4"
-  claim: Clustering gains the stated share, mainly in variable cost.
+  claim: Clustering gains 5.4 %, mainly in variable cost.
   topic: the gain from clustering
   chapter: 08-ablation
   checks:
     ablation.clustering.gain: {what: "Cost saved by adding clustering (%)", neutral: 0}
     holds.clustering_cuts_variable_most: {what: "How much more clustering saves in variable cost than in any other cost (yuan)"}
 - section: "3.4"
-  claim: Neighbourhood search gains the stated share.
+  claim: Neighbourhood search gains 3.8 %.
   topic: the gain from neighbourhood search
   chapter: 08-ablation
   checks:
@@ -283,7 +283,7 @@
   checks:
     holds.search_cuts_window_most: {what: "How much more window cost it saves than any other part (yuan)"}
 - section: "3.4"
-  claim: Pareto sorting gains the stated share.
+  claim: Pareto sorting gains 3.2 %.
   topic: the gain from Pareto sorting
   chapter: 08-ablation
   checks:

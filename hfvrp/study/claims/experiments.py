@@ -120,7 +120,7 @@ def single_runs(cases: Mapping[str, Case], studies: int, generations: int, seed:
             own = seeds.setdefault(repr(changes), len(seeds))  # Two names for one setting share their run.
             labels = {"case": name, "seed": study, "setting": setting}
             runs.append(Run(varied, "hybrid", seed + 100 * study + own, generations, labels=labels))
-    return _figures(run_table(runs))
+    return _figures(run_table(runs)).assign(plans=math.nan)  # These runs keep no front.
 
 
 def _figures(runs: pd.DataFrame) -> pd.DataFrame:

@@ -41,6 +41,7 @@ def evidence_of(studies: Iterable[pd.DataFrame], cases: Mapping[str, Case] | Non
 
 def comes_out(studies: pd.DataFrame) -> pd.Series:
     """For each claim, the share of `measures.by_study` in which all its checks hold in direction."""
+    studies = studies.dropna(axis="columns", how="all")
     checks = {key: paper.checks()[key] for key in studies}
 
     def holds(column: pd.Series) -> pd.Series:
