@@ -144,6 +144,18 @@ def test_every_chapter_has_findings_that_the_published_results_bear_out(monkeypa
         assert not re.search(r"\bnan\b|^$", findings.of_chapter(run, COMPENDIUM)[:2000].replace("\n", " "))
 
 
+def test_the_two_front_pages_give_the_same_published_figures_in_few_words(tmp_path, monkeypatch):
+    monkeypatch.setenv("HFVRP_SOURCE", str(COMPENDIUM))
+    monkeypatch.setenv("HFVRP_OUT", str(tmp_path))
+    english, chinese = (
+        re.sub(r"<.*?>|\]\(.*?\)|`.*?`", " ", findings.render(page.read_text("utf-8"), page.parent))
+        for page in (COMPENDIUM / "book/index.md", COMPENDIUM / "book/zh.md")
+    )
+    figures = re.findall(r"\d+", english)
+    assert len(figures) > 8 and re.findall(r"\d+", chinese)[: len(figures)] == figures
+    assert len(english.split()) < 380  # The picture's caption comes on top.
+
+
 def test_a_downloaded_notebook_has_plain_citations(tmp_path):
     for notebook in read_notebooks(COMPENDIUM):
         takeaway.notebook_links(tmp_path, notebook, None)

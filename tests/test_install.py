@@ -103,6 +103,7 @@ def test_a_new_study_solves_and_builds_a_chapter(scripts, tmp_path):
     assert "This is the tiny run" in (study / "_build/html/notebooks/02-model.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize("scripts", ["wheel"], indirect=True)
 def test_the_readmes_example_runs(scripts, tmp_path):
     (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
     *steps, last = example.splitlines()

@@ -10,12 +10,16 @@ import papermill
 import pytest
 
 from hfvrp.book import pages
+from hfvrp.book.build import Settings, _unchanged
 from hfvrp.book.extension import PLACEHOLDER
 from hfvrp.book.notebooks import find, read_notebooks
 from hfvrp.io.bundled import COMPENDIUM, DATA
 from hfvrp.model.settings import OWN_ALGORITHMS
 from hfvrp.study.claims import paper
 from hfvrp.study.pages import chapter
+from hfvrp.study.pages.check import differences
+from hfvrp.study.runs import stored
+from hfvrp.study.runs.run import Run
 from tests.cases import EXAMPLES
 
 NOTEBOOKS = read_notebooks(COMPENDIUM)
@@ -64,7 +68,7 @@ def run(folder, monkeypatch):
         for cell in code_cells(notebook):
             exec(compile(cell.source, f"{notebook.name} {cell.id}", "exec"), names)
             if "parameters" in cell.metadata.get("tags", ()):
-                names.update(profile="tiny", **parameters)
+                names.update({"profile": "tiny", **parameters})
         tables = (folder / out / "tables" / notebook.name).glob("*.csv")
         return "\n".join(shown), {path.name: without_timings(path) for path in tables}
 
@@ -97,7 +101,7 @@ def test_an_override_changes_the_results(notebook, run):
     assert before != after
 
 
-@pytest.mark.parametrize("notebook", ON_OWN_ORDERS, ids=name_of)
+@pytest.mark.parametrize("notebook", ["case", "solution", "comparison", "fleet", "depot", "scale"])
 def test_a_chapter_runs_on_the_starter_table(notebook, run):
     shown, tables = run(notebook, "own", case=str(DATA / "starter/orders.csv"))
     assert "cases = orders.csv" in shown
@@ -109,6 +113,19 @@ def test_the_verdicts_opened_alone_are_the_published_ones(run):
     shown, tables = run("verdicts", "alone")
     assert "uses the published full run" in shown
     assert tables["tally.csv"] == without_timings(DATA / "results/17-verdicts/tally.csv")
+
+
+def test_every_notebook_is_as_it_was_published_so_a_plain_build_needs_no_search():
+    assert _unchanged(NOTEBOOKS, NOTEBOOKS, DATA / "results", Settings("full")) == NOTEBOOKS
+
+
+@pytest.mark.parametrize("name", ["04-solution", "06-certificate", "07-comparison", "09-fleet"])
+def test_the_stored_solves_give_the_published_tables(name, run, folder, monkeypatch):
+    monkeypatch.setenv(stored.READ, str(DATA / "results"))
+    monkeypatch.setenv("HFVRP_CHAPTER", name)
+    monkeypatch.setattr(Run, "execute", None)
+    run(name, "stored", profile="full")
+    assert differences(DATA / "results" / name, folder / "stored/tables" / name) == []
 
 
 def read(tables, name):
@@ -138,9 +155,10 @@ def real_roads(folder):
 def test_a_chapter_runs_on_real_roads_with_a_term(notebook, run, real_roads):
     shown, tables = run(notebook, "roads", **real_roads)
     assert "terms = toll" in shown
+    assert not re.search(r"<th[^>]*>(the )?paper</th>", shown)
     assert HEADLINE in shown
     for text in tables.values():  # Wherever the costs are listed.
-        if "spoilage" in text and "refrigeration" in text and "statement" not in text and "draw" not in text:
+        if "spoilage" in text and "refrigeration" in text and "prices." not in text:
             assert "toll" in text
             assert "driver" in text
 
@@ -233,7 +251,7 @@ def test_the_certificate_says_what_its_bound_assumes(given, assumed, run):
     shown, _ = run(
         "certificate", "assumes", case="r101-40", sizes=[4], overrides={"dispatch.departure": given}
     )
-    assert re.search(f"The bound holds [^.]*{assumed}", shown)
+    assert re.search(f"The bound assumes that each truck leaves [^.]*{assumed}", shown)
 
 
 def test_the_api_page_documents_all_that_the_chapters_import():

@@ -20,6 +20,7 @@ from hfvrp import Plan, Result, Route, plots
 from hfvrp.book.notebooks import read_notebooks
 from hfvrp.study.claims import paper
 from hfvrp.study.pages.check import differences
+from hfvrp.study.pages.published import read_runs
 from tests.cases import ROOT
 
 BOOK = os.environ.get("HFVRP_BOOK")
@@ -253,17 +254,23 @@ def test_each_link_from_the_papers_map_lands_on_the_caption_that_it_names(visits
 
 
 @needs_book
-def test_every_page_and_every_download_of_the_book_is_the_published_run(tmp_path):
+def test_every_page_and_every_download_comes_from_the_one_run_that_built_the_book(tmp_path):
+    out = Path(BOOK).parent
     for notebook in read_notebooks(ROOT):
         text = Path(BOOK, "notebooks", f"{notebook.name}.html").read_text("utf-8")
-        assert "comes from the published full run" in text and "This is the quick run" not in text
+        is_published = read_runs(out)[notebook.name]["settings"]["profile"] == "full"
+        assert ("comes from the published full run" in text) == ("Answer." in text) == is_published
+        assert ("This is the quick run" in text) != is_published
         (offered := tmp_path / notebook.name).mkdir()
         for file in Path(BOOK, "files", notebook.name).glob("*.csv"):
             if not file.name.startswith("unnamed") and file.stem not in ("claims", "checks"):  # Only shown.
                 (offered / file.name).write_text(
                     re.sub(r"(?m)(^|,)(\"?)'(?=\s*[=+@-])", r"\1\2", file.read_text("utf-8-sig")), "utf-8"
                 )
-        assert differences(RESULTS / notebook.name, offered) == []
+        assert (
+            differences(RESULTS / notebook.name if is_published else out / "tables" / notebook.name, offered)
+            == []
+        )
 
 
 @needs_book

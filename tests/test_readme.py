@@ -59,7 +59,7 @@ def test_the_solvers_gaps_are_the_published_ones():
         "day": {"multi-trip": "PyVRP", "prizes": "PyVRP", "montoya": None},
     }.items():
         for suite, peer in suites.items():
-            assert measurements.standing(runs, suite, peer) in text
+            assert measurements.standing(runs, suite, peer).replace("\N{NO-BREAK SPACE}", " ") in text
 
 
 @pytest.mark.parametrize("readme", ["README.md", "README.zh.md"])

@@ -52,7 +52,7 @@ jobs:
     if: github.event_name == 'push'
     needs: test
     runs-on: ubuntu-latest
-    timeout-minutes: 120
+    timeout-minutes: 30
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v6
@@ -60,9 +60,14 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: constraints.txt
-      - run: make book ARGS="--profile full"
+      - run: make book
         env:
+          HFVRP_STRICT: "1"
           HFVRP_COLAB_BRANCH: ${{ env.GENERATED_BRANCH }}
+      - run: sudo apt-get update -qq && sudo apt-get install -qq -y fonts-noto-cjk poppler-utils
+      - run: make test ARGS=tests/test_pages.py
+        env:
+          HFVRP_BOOK: ${{ github.workspace }}/_build/html
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
