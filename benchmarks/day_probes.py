@@ -92,7 +92,9 @@ def again(seed: int) -> dict[str, Any]:
     )
     quick, slow = (hfvrp.replan(case, plan, "10:00", seed=seed, seconds=seconds) for seconds in (2, 60))
     gap = 100 * (quick.evaluation.total_cost / slow.evaluation.total_cost - 1)
-    return row("planning again: 2 s over 60 s in %", gap if quick.found else math.inf, 0.5, seed)
+    lost, fewest = (len(each.evaluation.violations) for each in (quick, slow))  # The jam can cost an order.
+    probe = f"planning again: 2 s over 60 s in %, with {lost} and {fewest} orders unserved"
+    return row(probe, gap if lost <= fewest else math.inf, 0.5, seed)
 
 
 if __name__ == "__main__":
