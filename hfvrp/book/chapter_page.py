@@ -67,6 +67,7 @@ class ChapterPage:
     def _opening(self, run: Edition, headline: str = "", settings: str = "") -> list[str]:
         """The answer or else the run's main numbers, which run this is, and what can be taken away."""
         answer = findings.of_chapter(run, self.source)
+        headline = headline and self._result(run, {"role": "table", "name": "headline"}, headline)
         origin = f"Everything on this page comes from {literal(run.label())}"
         if run.is_published:
             made = [
