@@ -186,6 +186,17 @@ def test_solves_are_of_other_code_after_any_edit_that_could_change_them(edited, 
     assert len(hashes) == 2
 
 
+def test_a_new_case_or_a_comment_outdates_nothing_but_an_edited_case_does(tmp_path):
+    def code_after(file, text, cases="old"):
+        (path := tmp_path / "cases" / file).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+        return record.book_code(data=tmp_path, cases=cases)
+
+    then = code_after("old/params.yml", "a: 1\n")
+    assert code_after("new/params.yml", "a: 2\n") == code_after("old/params.yml", "# Why.\na: 1\n") == then
+    assert code_after("old/params.yml", "a: 3\n") != then
+
+
 def test_a_chapter_reads_published_tables_only_in_place_of_absent_ones_for_the_same_inputs(book, monkeypatch):
     def read(**inputs):
         said.clear()

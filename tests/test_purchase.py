@@ -1,4 +1,4 @@
-"""The study of a real carrier: its days, its pool of plans, its sliders and its two chapters."""
+"""The study of a modelled carrier: its days, its pool of plans, its sliders and its two chapters."""
 
 # ruff: noqa: F811  Fixtures of other modules are imported, and then named as arguments.
 import numpy as np
@@ -11,13 +11,14 @@ from hfvrp.io.bundled import DATA
 from hfvrp.model.costs import trip_costs
 from hfvrp.study.runs import pool as pool_module
 from hfvrp.study.runs import tariff
-from hfvrp.study.runs.days import Day, Year, scaled, stretched
-from hfvrp.study.runs.pool import BILL, Pool
+from hfvrp.study.runs.days import Day, Year, scaled, stretched, with_speeds
+from hfvrp.study.runs.pool import BILL, Pool, judged
+from hfvrp.study.toolkit import Buyer, Dispatcher, literal, with_late_orders
 from tests.cases import EXAMPLES
 from tests.test_notebooks import folder, read, run  # noqa: F401
 from tests.test_report import browser, page  # noqa: F401
 
-CITY = hfvrp.load_case("guangzhou-80")
+CITY, LONG = hfvrp.load_case("guangzhou-80"), hfvrp.load_case("guangzhou-long")
 FEW_SHOPS = CITY.with_nodes(CITY.nodes.drop(range(1, 61)))  # The 20 furthest out.
 YEAR, USUAL = Year(), Day(demand=1, normal_c=22, celsius=22, traffic=0, seed=1)
 STARTER = str(DATA / "starter/orders.csv")
@@ -146,61 +147,138 @@ def test_too_many_fleets_are_refused(tmp_path, monkeypatch):
         Pool(case, [case], 400).scout(["fuel"], 10)
 
 
-def test_the_sliders_show_what_python_finds(pool, page):
+def test_a_route_with_a_reload_is_handed_to_the_other_powertrain(tmp_path, monkeypatch):
+    monkeypatch.setenv("HFVRP_JOBS", "1")
+    monkeypatch.setenv("HFVRP_RUNS", str(tmp_path))
+    pool = Pool(LONG, [YEAR.on(LONG, USUAL)], hire=400)
+    pool.scout(["diesel"], 100)
+    fleet = {"diesel": 5, "electric-90": 5}
+    driven = hfvrp.evaluate(pool.case(0, fleet, {}), pool.plan(0, fleet, {}))
+    assert driven.feasible
+    assert any(trip.vehicle.electric and len(trip.rounds) == 2 for trip in driven.trips)
+
+
+def test_a_fleet_ties_only_within_the_noise_of_its_difference():
+    rival = pd.Series([100, 200, 300])
+    table = judged(pd.DataFrame({"steady": [104, 205, 306], "erratic": [80, 210, 340]}).T, rival)
+    assert table["above"].tolist() == [5, 10]
+    assert table["noise"].tolist() == pytest.approx([2.484, 74.52], rel=1e-3)
+    assert table["ties"].tolist() == [False, True]
+
+
+def test_a_contest_is_chosen_on_some_days_and_judged_on_others(pool):
+    for prices in SETTINGS:
+        contest = pool.contest([0, 1], [2, 3], prices)
+        chosen, later = (pool.table(days, prices)["cost_per_day"] for days in ([0, 1], [2, 3]))
+        assert set(contest.index) == {"diesel", "mix", "electric"}
+        for kind, row in contest.iterrows():
+            rivals = later.index.intersection(pool.kinds().index[pool.kinds() == kind])
+            assert chosen[row["fleet"]] == chosen.reindex(rivals).min()
+            assert row["cost"] == pytest.approx(later[row["fleet"]])
+
+
+def test_the_sliders_show_what_python_finds_and_keep_their_prices_in_the_address(pool, page, tmp_path):
     trouble, seen = [], set()
     page.on("pageerror", lambda error: trouble.append(error))
     sliders = {name: (name, *ends) for name, ends in SLIDERS.items()}
-    page.set_content(plots.fleet_sliders(pool.for_page([0, 1], [2, 3]), sliders))
-    rows = {"cost": "cost_per_day", "co2": "co2_kg_per_day"}
-    rows |= {
-        key: key
-        for key in ["fuel", "electric", "ownership", "hire", "diesel", "electricity", "carbon", "wage"]
-    }
-    for prices in [*SETTINGS, {}]:
+    html = plots.fleet_sliders(pool.for_page([0, 1], [2, 3]), sliders)
+    (file := tmp_path / "sliders.html").write_text(f"<meta charset=utf-8>{html}", encoding="utf-8")
+    page.goto(f"{file.as_uri()}?wage=plenty&carbon=1e9")
+    assert page.locator("output").all_inner_texts()[2:4] == ["1000", "36.67"]
+    for prices in [*SETTINGS, SETTINGS[2] | {"premium": 180}, {}]:
         for name, value in prices.items():
             page.locator(f"input[name={name}]").fill(str(value))
         if not prices:
             page.get_by_role("button").click()
-        ranking = pool.table([0, 1], prices).sort_values("cost_per_day", kind="stable")
-        kinds = ["fuel >= 0", "electric == 0", "fuel == 0 and electric > 0"]
-        expected = pool.table([2, 3], prices).loc[[ranking.query(kind).index[0] for kind in kinds]]
-        assert page.locator("p b").inner_text() == expected.index[0]
-        for row, column in rows.items():
+        page.reload()
+        contest = pool.contest([0, 1], [2, 3], prices)
+        expected = contest.join(pool.table([2, 3], prices).rename(columns={"co2_kg_per_day": "co2"}), "fleet")
+        assert page.locator("p b").all_inner_texts() == list(contest["fleet"][contest["ties"]])
+        assert ("cheapest" in page.locator("p").inner_text()) == (contest["ties"].sum() == 1)
+        for row in page.locator("tr[class]:not(.other)").evaluate_all(
+            "rows => rows.map(row => row.className)"
+        ):
             shown = [float(text.replace(",", "")) for text in page.locator(f"tr.{row} td").all_inner_texts()]
-            assert np.allclose(shown, expected[column], rtol=0, atol=0.51), (prices, row)
-        seen.add(expected.index[0])
-    assert len(seen) > 1
+            assert np.allclose(shown, expected[row], rtol=0, atol=0.6), (prices, row)
+        seen.add(contest["ties"].sum() == 1)
+    assert seen == {True, False}
     assert not trouble
 
 
-def test_the_fleet_follows_the_price_of_diesel(run):
-    for price, absent, present in [(0.1, "electric", "fuel"), (100, "fuel", "electric")]:
-        _, tables = run("purchase", "diesel", case=FEW_SHOPS, overrides={"prices.fuel_per_l": price})
-        fleets = read(tables, "fleets")
-        chosen = fleets.loc[fleets["cost_on_choosing_days"].idxmin()]
-        assert chosen[absent] == 0 < chosen[present]
-        assert read(tables, "headline").set_index("name")["value"]["cost_per_day"] == pytest.approx(
-            chosen["cost_per_day"]
+def test_a_buyer_pays_for_a_charger_and_the_resale_and_gets_an_aged_battery():
+    # 30,000 yuan at an annuity of 0.15472, and 15,000 yuan at a sinking fund's 0.10472, over 300 days.
+    bought = Buyer(dearer_by_day=0.5).on(LONG)
+    truck = bought.params.vehicles["electric-90"]
+    assert (truck.fixed_cost, truck.battery_kwh) == pytest.approx((170 + 15.472 + 5.236, 81), abs=1e-3)
+    assert (bought.depot.fee_per_kwh, bought.params.charging.fee_per_kwh) == pytest.approx((0.96, 1.38))
+    assert bought.params.vehicles["diesel"] == LONG.params.vehicles["diesel"]
+    with pytest.raises(hfvrp.InputError, match="battery_health must be above 0"):
+        Buyer(battery_health=0)
+
+
+def test_the_dispatcher_cannot_see_the_future():
+    case, called = with_late_orders(LONG, 0.3, 200, seed=1)
+    usual, slow = YEAR.with_traffic(case, None), YEAR.with_traffic(case, USUAL._replace(traffic=-2))
+    now = 600
+    assert min(called.values()) <= now < max(called.values())
+
+    def jammed_from(time):
+        curves = slow.params.curves.items()
+        return with_speeds(
+            slow,
+            {road: {t: kmh / 2 if t >= time else kmh for t, kmh in each.items()} for road, each in curves},
         )
-        assert (fleets["co2_kg_per_day"] > 0).all()
+
+    def decision(actual, usual=usual):
+        return Dispatcher(usual, actual, called).replanned(morning, [now], 10)
+
+    morning = hfvrp.solve(Dispatcher(usual, slow, called).knows(0), iterations=100, objective="cost").best
+    assert not set(called) & {stop for route in morning.routes for stop in route.stops}
+    later = [case.node[name].row for name, time in called.items() if time > now]
+    other_orders = usual.nodes.assign(delivery=usual.nodes["delivery"].mask(usual.nodes.index.isin(later), 1))
+    made = decision(slow)
+    assert decision(jammed_from("10:00"), usual.with_nodes(other_orders)) == made
+    assert decision(jammed_from("09:00")) != made
 
 
-@pytest.mark.parametrize(
-    ("name", "lacking"), [("diesel", "no electric truck"), ("electric-90", "no type of diesel truck")]
-)
-def test_a_fleet_of_one_kind_is_told_what_cannot_be_asked(name, lacking, run):
+def test_the_fleet_follows_the_price_of_diesel_and_the_next_chapter_drives_it(run):
+    for price, absent, present in [(0.1, "electric", "fuel"), (100, "fuel", "electric")]:
+        given = {"case": FEW_SHOPS, "overrides": {"prices.fuel_per_l": price}}
+        _, tables = run("purchase", "diesel", **given)
+        headline = read(tables, "headline").set_index("name")["value"]
+        assert headline[absent] == 0 < headline[present]
+        assert headline["cost_per_day"] == pytest.approx(read(tables, "leaders")["cost"][0])
+    envelope = read(tables, "envelope").iloc[0]
+    per_km = 0.25 + 0.145 * (100 + 0.09 * 2.66) - 0.15 - 0.4 * (0.28 + 0.09 * 0.5306)
+    assert envelope["breaks even at (km a day)"] == pytest.approx(70.708 / per_km, rel=1e-4)
+    shown, _ = run("other-days", "diesel", stretches=[1], hours=[9], **given)
+    assert f"The fleet is {literal(read(tables, 'leaders')['fleet'][0])}." in shown
+
+
+def test_a_case_file_serves_both_chapters_and_a_ban_makes_diesel_dearer(run, folder):
+    LONG.nodes.drop(range(9, 27)).rename(columns={"delivery": "cargo"}).to_csv(
+        folder / "mine.csv", index=False
+    )
+    (folder / "mine.yml").write_text("orders: mine.csv\ncolumns: {delivery: cargo}\n")
+    given = {"case": "mine.yml", "params": str(DATA / "cases/guangzhou-long/params.yml")}
+    free, banned = (
+        read(run("purchase", "own", zone_km=km, iterations=200, **given)[1], "leaders").set_index("kind")[
+            "cost"
+        ]
+        for km in (0, 30)
+    )
+    assert banned["diesel"] > free["diesel"] + 20
+    _, tables = run("other-days", "own", stretches=[1], hours=[12], **given)
+    saving = read(tables, "replanning").set_index(["setting", "way"])["saving"]
+    assert saving["other traffic and late orders", "planning again"] > 0
+    assert read(tables, "charging")["way"].nunique() == 6
+
+
+@pytest.mark.parametrize("name", ["diesel", "electric-90"])
+def test_a_fleet_of_one_kind_is_told_what_cannot_be_asked(name, run):
     own = {"case": STARTER, "params": {"vehicles": {"van": CITY.params.vehicles[name].model_dump()}}}
     shown, tables = run("purchase", "kind", **own)
     assert "we cannot ask which mix is best" in shown
-    assert read(tables, "fleets")["own van"].max() > 0
-    shown, _ = run("other-days", "kind", stretches=[1], **own)
-    assert f"{lacking}, so we cannot ask" in shown
-
-
-def test_a_cold_snap_runs_trucks_flat_unless_it_is_foreseen(run):
-    harsh = {"mean_c": 10, "season_c": 0, "weather_c": 8, "use_per_cold_c": 0.03}
-    _, tables = run("other-days", "cold", stretches=[2], days=3, seasons=harsh)
-    flat = read(tables, "remedies").set_index("remedy")["flat trucks"]
-    assert flat["the day's own traffic"] == 0 < flat["no precaution"]
-    assert flat["a reserve of 20 %"] < flat["no precaution"]
-    assert flat["a spare diesel truck"] < flat["no precaution"]
+    assert read(tables, "fleet")["count"].max() > 0
+    shown, _ = run("other-days", "kind", stretches=[1], hours=[9], **own)
+    assert ("no electric truck, so we cannot ask" in shown) == (name == "diesel")

@@ -21,6 +21,7 @@ def figures(file, heading, end):
 def test_the_english_findings_are_the_published_ones():
     fleet, tally, weak = published("18-purchase"), published("17-verdicts"), published("24-weak-search")
     readings, leads = published("22-readings"), published("07-comparison")
+    envelope = pd.read_csv(ROOT / "data/results/18-purchase/envelope.csv")
     text = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
     for sentence in [
         f"Of its {tally.sum():.0f} claims, {tally.reproduced:.0f} are reproduced",
@@ -37,6 +38,7 @@ def test_the_english_findings_are_the_published_ones():
         f"saves {leads.lead_plain_low:.1f} to {leads.lead_plain_high:.1f} %",
         f"at most {leads.lead_search_high:.1f} % once",
         f"In {weak.best_at_200:.0f} of {weak.studies:.0f} repeats",
+        f"pays from about {envelope['breaks even at (km a day)'][0]:.0f} km",
         f"has {fleet.fuel:.0f} diesel and {fleet.electric:.0f} electric trucks",
         f"costs {fleet.saving_vs_fuel_percent:.0f} % less",
         f"only {fleet.premium:.0f} yuan a day more",

@@ -1,4 +1,4 @@
-# Indicative Chinese prices of 2025: the package's defaults. A case keeps its own fleet under this set.
+# Indicative Chinese prices of about 2024: the package's defaults. A case keeps its own fleet under this set.
 prices:
   fuel_per_l: 7.5
   electricity_per_kwh: 0.68

@@ -84,7 +84,8 @@ def build(
 
     with TemporaryDirectory() as folder:
         cache = Path(folder, "cache") if check else Path(os.environ.get("HFVRP_RUNS", out / "cache"))
-        facts = {"cold_cache": not any(cache.glob("*")), **record.machine(), "code": record.book_code()}
+        facts = {"cold_cache": not any(cache.glob("*")), **record.machine(), "cases": record.case_folders()}
+        facts["code"] = record.book_code(cases=facts["cases"])
         facts["commit"] = record.commit(source, "hfvrp", "notebooks", "data/cases", "data/paper")
         environment = {"HFVRP_OUT": str(out), "HFVRP_RUNS": str(cache)}
         environment |= {"HFVRP_SCHEDULER": scheduler} if scheduler else {}

@@ -74,7 +74,8 @@ class ChapterPage:
                 f" of {run.run.get('date')}" * ("date" in run.run),
                 f", at commit {run.run.get('commit')}" * ("commit" in run.run),
             ]
-            origin += f"{''.join(made)}. {OUTDATED * (run.run.get('code') != record.book_code())}"
+            today = record.book_code(cases=run.run.get("cases", "*"))
+            origin += f"{''.join(made)}. {OUTDATED * (run.run.get('code') != today)}"
         else:
             origin += ", and not from the published one."
         tables = [self._file(file, file.name) for file in sorted(run.folder.glob("*.csv"))]

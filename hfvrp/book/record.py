@@ -59,15 +59,25 @@ def package_code(package: Path = PACKAGE) -> str:
     return fingerprint(package, [f"{layer}/**/*.py" for layer in ("io", "model", "kernel", "solvers")])
 
 
-def book_code(package: Path = PACKAGE, data: Path = DATA) -> str:
-    """A hash of the code and the cases that a chapter's solves come from."""
-    return package_code(package) + fingerprint(data, ["cases/*/*", "params/*.yml"])
+def book_code(package: Path = PACKAGE, data: Path = DATA, cases: str = "*") -> str:
+    """A hash of the code and the data that a chapter's solves come from.
+
+    `cases` names the folders that there were at the time, so that a new one outdates nothing.
+    """
+    folders = [f"cases/{name}/*" for name in cases.split()]
+    return package_code(package) + fingerprint(data, [*folders, "params/*.yml"])
+
+
+def case_folders(data: Path = DATA) -> str:
+    return " ".join(sorted({file.parent.name for file in data.glob("cases/*/*.csv")}))
 
 
 def fingerprint(folder: Path, patterns: Iterable[str]) -> str:
-    """A hash of the names and lines of these files, which is the same for any line ends."""
+    """A hash of the names and lines of these files, which is the same for any line ends or YAML comments."""
     names = {file.relative_to(folder).as_posix() for pattern in patterns for file in folder.glob(pattern)}
     lines = {name: (folder / name).read_bytes().splitlines() for name in sorted(names) if "/." not in name}
+    for name in (name for name in lines if name.endswith(".yml")):
+        lines[name] = [line for line in lines[name] if not line.startswith(b"#")]
     return hashlib.sha256(repr(lines).encode()).hexdigest()[:12]
 
 

@@ -1,5 +1,5 @@
-# A carrier of chilled food around Guangzhou. The places are real (GeoNames, CC BY 4.0) and the speeds are
-# measured. Every other value is assumed: we found no citable specification of a refrigerated light truck.
+# A modelled carrier of chilled food around Guangzhou. The places are real (GeoNames, CC BY 4.0) and the speeds
+# are measured. Every other value is assumed: we found no citable specification of a refrigerated light truck.
 # The chapter 18-purchase gives the values that matter a range, and shows which of them decides.
 
 # Assumed. A day's ownership is the purchase price (160,000, 230,000 and 270,000 yuan) paid off over 8 years
@@ -12,7 +12,8 @@ vehicles:
 
 # Trucks charge at the depot by night. Guangzhou's tariff of October 2021 was 0.2556 yuan/kWh from 00:00 to
 # 08:00, and 0.6725 at the flat daytime rate. We have that second-hand, and have not seen the notice
-# (粤发改价格〔2021〕331号). We assume that charging loses a tenth. Diesel and carbon have the default prices.
+# (粤发改价格〔2021〕331号). We assume that charging loses a tenth. That tariff is for industrial users, and
+# leaves out surcharges of about 0.028 yuan/kWh, which guangzhou-long counts. Diesel and carbon have the defaults.
 prices: {electricity_per_kwh: 0.28, refrigeration_per_kwh: 0.28}
 # Assumed: each truck leaves in time for its first window.
 dispatch: {departure: first_window}

@@ -1,5 +1,6 @@
 """A year of different days, made from one table of orders: demand, temperature and traffic all vary."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -104,15 +105,19 @@ class Year:
             middles = (edges[:-1] + edges[1:]) / 2
             kmh = np.exp(np.interp(middles, times, logs, period=DAY)) * list(map(curve.speed, middles))
             curves[road] = dict(zip(map(clock, edges[:-1]), kmh.tolist(), strict=True))
-        changed = case.with_overrides({"speed_kmh": curves.pop(""), "roads": curves, "speed_shape": "steps"})
-        if case.minutes is None:
-            return changed
-        # A matrix gives the minutes at top speed, and that has changed.
-        ratio = {
-            road: curve.top_speed / changed.curves[road].top_speed for road, curve in case.curves.items()
-        }
-        stretch = np.vectorize(ratio.get)("" if case.roads is None else case.roads)
-        return replace(changed, minutes=case.minutes * stretch)
+        return with_speeds(case, curves)
+
+
+def with_speeds(case: Case, curves: Mapping[str, Mapping[str, float]]) -> Case:
+    """The case with these steps of speed for each class of road. "" names the ordinary roads."""
+    roads = {road: steps for road, steps in curves.items() if road}
+    changed = case.with_overrides({"speed_kmh": curves[""], "roads": roads, "speed_shape": "steps"})
+    if case.minutes is None:
+        return changed
+    # A matrix gives the minutes at top speed, and that has changed.
+    ratio = {road: curve.top_speed / changed.curves[road].top_speed for road, curve in case.curves.items()}
+    stretch = np.vectorize(ratio.get)("" if case.roads is None else case.roads)
+    return replace(changed, minutes=case.minutes * stretch)
 
 
 def scaled(case: Case, **factors: float) -> Case:

@@ -13,7 +13,10 @@ from hfvrp.model.case import Case
 from hfvrp.model.errors import InputError
 from hfvrp.model.evaluation import evaluate_route, plan_amounts
 from hfvrp.model.plan import Plan, Route
+from hfvrp.solvers.leaving import as_searched
+from hfvrp.solvers.ways import Driver
 from hfvrp.study.runs.runner import Run, figures, run_all
+from hfvrp.study.runs.statistics import student
 from hfvrp.study.runs.tariff import HIRED, ITEMS, Tariff, for_hire, with_hire
 
 MOST_FLEETS = 6000
@@ -34,6 +37,14 @@ def _with_plan_terms(case: Case, entries: list[Entry]) -> Iterator[Entry]:
         amounts = plan_amounts(case, [evaluate_route(case, route)[0] for route in routes])
         if not any(amount for term, amount in amounts.items() if term.is_rule):
             yield Entry(routes, quantities + sum(amounts.values()) * (np.array(ITEMS) == "other"))
+
+
+def judged(costs: pd.DataFrame, rival: pd.Series) -> pd.DataFrame:
+    """Each row of daily costs against a rival's on the same days. It ties if the gap is within the noise."""
+    gaps = costs - rival
+    noise = student(len(rival)) * gaps.sem(axis=1).fillna(0)
+    table = pd.DataFrame({"cost": costs.mean(axis=1), "above": gaps.mean(axis=1), "noise": noise})
+    return table.assign(ties=table["above"] <= noise)
 
 
 class Pool:
@@ -121,8 +132,23 @@ class Pool:
         table.insert(0, "fuel", fleets.to_numpy() @ ~self.electric)
         return table.dropna()
 
+    def contest(self, choosing: Sequence[int], judging: Sequence[int], prices: Prices) -> pd.DataFrame:
+        """The best diesel, mixed and electric fleet of the `choosing` days, as `judged` on the others."""
+        chosen, daily = self.costs(choosing, prices).dropna(), self.costs(judging, prices).dropna()
+        means = chosen[chosen.index.isin(daily.index)].mean(axis=1)
+        best = means.groupby(self.kinds().rename("kind")).idxmin()
+        costs = daily.loc[best].set_axis(best.index)
+        costs = costs.loc[costs.mean(axis=1).sort_values(kind="stable").index]
+        return judged(costs, costs.iloc[0]).assign(fleet=best) if len(costs) else pd.DataFrame()
+
+    def kinds(self) -> pd.Series:
+        """Whether each fleet is "diesel", "mix" or "electric", by the trucks that it owns."""
+        fleets = self.fleets()
+        fuel, electric = fleets @ ~self.electric > 0, (fleets @ self.electric > 0) | self.electric.all()
+        return pd.Series(np.select([fuel & electric, electric], ["mix", "electric"], "diesel"), fleets.index)
+
     def for_page(self, choosing: Sequence[int], judging: Sequence[int]) -> dict[str, Any]:
-        """What `plots.fleet_sliders` needs in order to do the work of `table` in a browser."""
+        """What `plots.fleet_sliders` needs in order to do the work of `contest` in a browser."""
         plans = {
             day: [
                 [*uses, *(float(f"{amount:.7g}") for amount in entry.quantities[:-1])]
@@ -137,7 +163,8 @@ class Pool:
             "fixed": self.tariff.fixed_costs({}).tolist(),
             "electric": self.electric.tolist(),
             "hireable": self.hireable.tolist(),
-            "fleets": list(zip(fleets.index, fleets.to_numpy().tolist(), strict=True)),
+            "fleets": list(zip(fleets.index, fleets.to_numpy().tolist(), self.kinds(), strict=True)),
+            "student": student(len(judging)),
             "choosing": [plans[day] for day in choosing],
             "judging": [plans[day] for day in judging],
         }
@@ -149,7 +176,8 @@ class Pool:
                 f"{self.days[day].name}: {len(plan.routes)} trucks of {len(self.types)} types make "
                 f"{fleets:,} fleets, over the limit of {MOST_FLEETS:,}. List fewer types, or fewer orders."
             )
-        choices = [list(self._drivers(self.days[day], route)) for route in plan.routes]
+        driver = Driver(as_searched(self.days[day]))
+        choices = [list(self._drivers(self.days[day], route, driver)) for route in plan.routes]
         found = self._shared_out(choices, self._rates[-1])
         if self.days[day].plan_terms:  # Sharing out is blind to them, so the search's own choice stays in.
             own = [
@@ -166,19 +194,17 @@ class Pool:
         kept = np.unique(costs.groupby(pd.Series(uses)).idxmin())
         self._entries[day], self._uses[day] = [entries[row] for row in kept], np.array(uses)[kept]
 
-    def _drivers(self, case: Case, route: Route) -> Iterator[Entry]:
-        """The route on each type that can drive it, with its charging stops and without."""
-        depart = route.depart if case.params.dispatch.departure == "best" else None
-        direct = tuple(stop for stop in route.stops if case.node[stop].kind == "customer")
-        for name, truck in self.types.items():
-            versions = [Route(name, direct, depart)]
-            if truck.electric and direct != route.stops:
-                versions.append(Route(name, route.stops, depart, route.charge_kwh))
-            for version in versions:
-                trip, costs, broken = evaluate_route(case, version)
-                if not broken:
-                    running = sum(costs.values()) - costs["fixed"]
-                    yield Entry((version,), self.tariff.quantities(case, trip, running))
+    def _drivers(self, case: Case, route: Route, driver: Driver) -> Iterator[Entry]:
+        """The route on each type that can drive it. Another type finds its own reloads and chargers."""
+        shops = tuple(stop for stop in route.stops if case.node[stop].kind == "customer")
+        for name in self.types:
+            version = replace(route, vehicle=name)
+            if name != route.vehicle.removesuffix(HIRED):
+                version = driver.best_way(Route(name, shops)).trip.route
+            trip, costs, broken = evaluate_route(case, version)
+            if not broken:
+                running = sum(costs.values()) - costs["fixed"]
+                yield Entry((version,), self.tariff.quantities(case, trip, running))
 
     def _shared_out(self, choices: list[list[Entry]], rates: np.ndarray) -> Iterator[Entry]:
         """For each count of trucks by type, the cheapest way to pick one driver for every route."""

@@ -30,6 +30,11 @@ class Interval(NamedTuple):
         return f"{mean} ± {noise}" if noise.strip("0.") else mean
 
 
+def student(samples: int) -> float:
+    """The standard errors in half the width of a 95 % interval. One sample has no width."""
+    return float(special.stdtrit(samples - 1, (1 + CONFIDENCE) / 2)) if samples > 1 else 0.0
+
+
 def interval(samples: ArrayLike) -> Interval:
     """The mean and its 95 % Student interval. Infeasible runs (NaN) are left out; one value has no width."""
     values = np.atleast_1d(np.asarray(samples, dtype=float))
@@ -38,7 +43,7 @@ def interval(samples: ArrayLike) -> Interval:
         return Interval(math.nan, math.nan, math.nan, 0)
     mean, half = float(values.mean()), 0.0
     if np.ptp(values) > SAME * max(1.0, abs(mean)):
-        half = float(special.stdtrit(runs - 1, (1 + CONFIDENCE) / 2) * values.std(ddof=1) / math.sqrt(runs))
+        half = float(student(runs) * values.std(ddof=1) / math.sqrt(runs))
     return Interval(mean, mean - half, mean + half, runs)
 
 
