@@ -127,7 +127,7 @@
       }
       const columns = contest(this.pool, prices);
       const tied = columns.filter(({ ties }) => ties);
-      this.verdict.textContent = tied.length > 1 ? "These fleets tie: " : "The cheapest fleet is ";
+      this.verdict.textContent = tied.length > 1 ? "These fleets tie: " : "The cheapest of these fleets is ";
       tied.forEach(({ fleet: [name] }, place) => {
         add(this.verdict, "b", { textContent: name });
         this.verdict.append(place + 1 < tied.length ? "; " : ".");
