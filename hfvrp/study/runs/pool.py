@@ -16,7 +16,7 @@ from hfvrp.model.plan import Plan, Route
 from hfvrp.solvers.leaving import as_searched
 from hfvrp.solvers.ways import Driver
 from hfvrp.study.runs.runner import Run, figures, run_all
-from hfvrp.study.runs.statistics import student
+from hfvrp.study.runs.statistics import interval, student
 from hfvrp.study.runs.tariff import HIRED, ITEMS, Tariff, for_hire, with_hire
 
 MOST_FLEETS = 6000
@@ -41,10 +41,9 @@ def _with_plan_terms(case: Case, entries: list[Entry]) -> Iterator[Entry]:
 
 def judged(costs: pd.DataFrame, rival: pd.Series) -> pd.DataFrame:
     """Each row of daily costs against a rival's on the same days. It ties if the gap is within the noise."""
-    gaps = costs - rival
-    noise = student(len(rival)) * gaps.sem(axis=1).fillna(0)
-    table = pd.DataFrame({"cost": costs.mean(axis=1), "above": gaps.mean(axis=1), "noise": noise})
-    return table.assign(ties=table["above"] <= noise)
+    gaps = pd.DataFrame(map(interval, (costs - rival).to_numpy()), costs.index)
+    above, noise = gaps["mean"], gaps["high"] - gaps["mean"]
+    return pd.DataFrame({"cost": costs.mean(axis=1), "above": above, "noise": noise, "ties": above <= noise})
 
 
 class Pool:
@@ -139,7 +138,7 @@ class Pool:
         best = means.groupby(self.kinds().rename("kind")).idxmin()
         costs = daily.loc[best].set_axis(best.index)
         costs = costs.loc[costs.mean(axis=1).sort_values(kind="stable").index]
-        return judged(costs, costs.iloc[0]).assign(fleet=best) if len(costs) else pd.DataFrame()
+        return judged(costs, costs.iloc[0]).assign(fleet=best)
 
     def kinds(self) -> pd.Series:
         """Whether each fleet is "diesel", "mix" or "electric", by the trucks that it owns."""
